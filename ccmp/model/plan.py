@@ -1,0 +1,143 @@
+"""The plan: motion in blocks that may repeat, and the goods that it moves.
+
+A plan plays its runs in order. A run plays one block `repeats` times, and each playing is a *pass*. A block
+has one *track* for every robot. Robot `i` drives track `i` in the plan's first pass, and a robot that ends a
+pass on track `i` drives track `successor[i]` in the next, whichever block that pass plays.
+
+Blocks do not name products. A shelf handling names a *manifest*, and the k-th handling of a manifest, counting
+through the passes and within a pass in stored order, moves the manifest's k-th unit. So one block serves many
+products, and a plan's size follows its distinct motion, not its units.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ccmp.model.site import Site
+from ccmp.model.workload import Workload
+
+Records = NDArray[np.void]
+
+STRETCH = np.dtype(
+    [
+        ("track", "<i4"),
+        (
+            "start",
+            "<f8",
+        ),  # seconds into the block; it lasts until the track's next stretch or the block's end
+        ("x", "<f8"),
+        ("y", "<f8"),
+        ("heading", "<f8"),  # compared modulo a full turn
+        ("steer", "<f8"),
+        ("speed", "<f8"),  # of the drive wheel
+        ("accel", "<f8"),
+        ("steer_rate", "<f8"),
+    ],
+    align=True,
+)
+"""A robot's state at `start`, and the wheel acceleration or the steering rate that it then holds."""
+
+HANDLING = np.dtype(
+    [
+        ("track", "<i4"),
+        ("place", "<i4"),  # at a shelf, an index into `Plan.manifests`; else into the site's stations
+        ("start", "<f8"),
+        ("end", "<f8"),
+        ("x", "<f8"),
+        ("y", "<f8"),
+        ("pick", "?"),  # else a drop
+        ("at_shelf", "?"),  # else at a station
+    ],
+    align=True,
+)
+"""One pick or drop. It lies wholly within its block."""
+
+
+class Motion(Protocol):
+    """A block's stretches, which may be on disk. They come sorted by track, then by start."""
+
+    def whole(self) -> Records:
+        """Every stretch. Each track's first one starts at zero."""
+
+    def between(self, start: float, end: float) -> Records:
+        """At least the stretches in force at some time from `start` to `end`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    """Motion held in memory."""
+
+    records: Records
+
+    def whole(self) -> Records:
+        return self.records
+
+    def between(self, start: float, end: float) -> Records:
+        return self.records
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """What the whole fleet does for `duration` seconds. Handlings are sorted by start."""
+
+    duration: float
+    motion: Motion
+    handlings: Records
+    successor: NDArray[np.int32]
+
+
+class Run(NamedTuple):
+    """The block with this index, played `repeats` times."""
+
+    block: int
+    repeats: int
+
+
+class Lot(NamedTuple):
+    """Units of one product on one shelf."""
+
+    shelf: str
+    product: str
+    units: int
+
+
+Manifest = tuple[Lot, ...]
+"""The units handled at one stopping place, in order. The place is within reach of every lot's shelf."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """The motion of a fleet that serves `workload` on `site`. `planner` names what made it."""
+
+    site: Site
+    workload: Workload
+    planner: str
+    robots: int
+    blocks: Sequence[Block]
+    runs: tuple[Run, ...]
+    manifests: tuple[Manifest, ...]
+
+    @property
+    def duration(self) -> float:
+        """Seconds of motion. Robots may still be parking after the last drop; later they stand still."""
+        return sum(self.blocks[run.block].duration * run.repeats for run in self.runs)
+
+    @property
+    def makespan(self) -> float:
+        """The end of the last drop, in seconds."""
+        clock = makespan = 0.0
+        for run in self.runs:
+            block = self.blocks[run.block]
+            clock += block.duration * run.repeats
+            drops = block.handlings["end"][~block.handlings["pick"]]
+            if len(drops):
+                makespan = clock - block.duration + float(drops.max())
+        return makespan
+
+
+def robot_name(index: int) -> str:
+    """What exports and messages call the robot that starts on this track."""
+    return f"R{index + 1}"

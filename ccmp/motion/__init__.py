@@ -1,0 +1,1 @@
+"""Tricycle kinematics, instructions and their controllers."""

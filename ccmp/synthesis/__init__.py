@@ -1,0 +1,1 @@
+"""Planners for a workload that is known in advance."""
