@@ -4,9 +4,9 @@ A plan plays its runs in order. A run plays one block `repeats` times, and each 
 has one *track* for every robot. Robot `i` drives track `i` in the plan's first pass, and a robot that ends a
 pass on track `i` drives track `successor[i]` in the next, whichever block that pass plays.
 
-Blocks do not name products. A shelf handling names a *manifest*, and the k-th handling of a manifest, counting
-through the passes and within a pass in stored order, moves the manifest's k-th unit. So one block serves many
-products, and a plan's size follows its distinct motion, not its units.
+Blocks do not name products. A shelf handling names a *manifest*, and the k-th handling of a manifest,
+counting through the passes and within a pass in stored order, moves the manifest's k-th unit. So one block
+serves many products, and a plan's size follows its distinct motion, not its units.
 """
 
 from collections.abc import Sequence
