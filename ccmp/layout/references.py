@@ -1,0 +1,22 @@
+"""The rule that comes before all geometry: roads name junctions that exist."""
+
+from ccmp.layout.findings import Finding, finding
+from ccmp.layout.wording import suggestion
+from ccmp.model import Site
+
+
+def unknown_junctions(site: Site) -> list[Finding]:
+    """An error for each end of a road that is not a junction of the site."""
+    return [
+        finding(
+            site,
+            "unknown-junction",
+            ("road", road),
+            f"road {road} names junction {name}, which does not exist.",
+            f"{suggestion(name, site.junctions)} Correct the name, or add {name} under `junctions`.",
+            items=[road, name],
+        )
+        for road in site.roads
+        for name in dict.fromkeys(road)
+        if name not in site.junctions
+    ]
