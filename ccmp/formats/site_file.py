@@ -1,0 +1,127 @@
+"""The site file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ccmp.formats.site_schema import SiteFile, apply_schema
+from ccmp.formats.tables import read_stock
+from ccmp.formats.text import open_text
+from ccmp.formats.yaml_tree import Repeat, Tree, parse_yaml
+from ccmp.layout import Finding
+from ccmp.layout.findings import in_reading_order
+from ccmp.layout.references import unknown_junctions
+from ccmp.layout.wording import suggestion
+from ccmp.model import InputError, Robot, Shelf, Site, Source, Station
+
+_KINDS = {"junctions": "junction", "stations": "station", "shelves": "shelf"}
+_UNKNOWN_SHELVES_SHOWN = 20
+
+_Stock = dict[str, dict[str, float]]
+
+
+def read_site(path: str | Path, stock: str | Path | None = None) -> Site:
+    """Read a site, without applying the layout rules. A `stock` table replaces all of the site's own stock.
+
+    Raises `InputError` unless the result holds everything that the files say.
+    """
+    site, findings = _read(Path(path), stock)
+    if faults := in_reading_order([*findings, *unknown_junctions(site)]):
+        raise InputError("\n".join(map(str, faults)))
+    return site
+
+
+def _read(path: Path, stock: str | Path | None) -> tuple[Site, list[Finding]]:
+    """The site with the first of everything that is repeated, and findings for what had to be left out."""
+    with open_text(path, "site file", "YAML") as text:
+        tree = parse_yaml(text.read(), path)
+    findings = [_repeated_key(repeat, path) for repeat in tree.repeats]
+    try:
+        file = apply_schema(tree, path)
+        held, unknown_shelves = _stock(file, tree, path, stock)
+    except InputError as error:
+        raise InputError("\n".join(map(str, [error, *findings]))) from None
+    site = Site(
+        name=file.name or path.stem,
+        mode=file.mode,
+        robot=Robot(**dict(file.robot)),
+        floor=file.floor,
+        obstacles=tuple(file.obstacles),
+        junctions=file.junctions,
+        roads=tuple(dict.fromkeys(file.roads)),
+        stations={name: Station(station.area) for name, station in file.stations.items()},
+        shelves={name: Shelf(s.area, tuple(s.access), held[name]) for name, s in file.shelves.items()},
+        source=Source(str(path), _lines(file, tree)),
+    )
+    return site, [*findings, *_repeated_roads(file, tree, site.source), *unknown_shelves]
+
+
+def _lines(file: SiteFile, tree: Tree) -> dict[tuple[str, str], int]:
+    routes: dict[tuple[str, str], tuple[str | int, ...]] = {("key", k): (k,) for k in file.model_fields_set}
+    for section, kind in _KINDS.items():
+        routes |= {(kind, name): (section, name) for name in getattr(file, section)}
+    routes |= {("obstacle", str(i + 1)): ("obstacles", i) for i in range(len(file.obstacles))}
+    for index, road in enumerate(file.roads):
+        routes.setdefault(("road", str(road)), ("roads", index))
+    return {item: line for item, route in routes.items() if (line := tree.line(route))}
+
+
+def _both(first: int | None, second: int | None) -> str:
+    return f"both on line {first}" if first == second else f"on lines {first} and {second}"
+
+
+def _repeated_key(repeat: Repeat, path: Path) -> Finding:
+    within, lines = ".".join(repeat.within), _both(repeat.first_line, repeat.line)
+    if within in _KINDS:
+        message, fix = f"two {within} are named {repeat.key}, {lines}.", "Rename or remove one of them."
+    else:
+        message = f"the key {repeat.key} is given twice{f' in {within}' if within else ''}, {lines}."
+        fix = "Keep one, and merge the other into it."
+    return Finding("repeated-key", "error", message, fix, (repeat.key,), str(path), repeat.line)
+
+
+def _repeated_roads(file: SiteFile, tree: Tree, source: Source) -> Iterator[Finding]:
+    seen = set()
+    for index, road in enumerate(file.roads):
+        if road in seen:
+            line = tree.line(("roads", index))
+            message = f"road {road} is listed twice, {_both(source.lines['road', str(road)], line)}."
+            yield Finding("repeated-road", "error", message, "Remove one.", (str(road),), source.file, line)
+        seen.add(road)
+
+
+def _stock(file: SiteFile, tree: Tree, path: Path, table: str | Path | None) -> tuple[_Stock, list[Finding]]:
+    """What each shelf holds, and findings for the rows that name no shelf."""
+    if table is not None:
+        return _add_table({name: {} for name in file.shelves}, Path(table))
+    inline = {name: dict(shelf.stock) for name, shelf in file.shelves.items()}
+    if file.stock is None:
+        return inline, []
+    try:
+        return _add_table(inline, path.parent / file.stock)
+    except InputError as error:
+        origin = f"{path}:{tree.line(['stock'])}: `stock` names that file, relative to the site file."
+        raise InputError(f"{error}\n{origin}") from None
+
+
+def _add_table(held: _Stock, table: Path) -> tuple[_Stock, list[Finding]]:
+    unknown: dict[str, list[int]] = {}
+    for row in read_stock(table):
+        if (shelf := held.get(row.shelf)) is None:
+            unknown.setdefault(row.shelf, []).append(row.line)
+        else:
+            shelf[row.product] = shelf.get(row.product, 0) + row.units
+    return held, list(_unknown_shelves(unknown, held, table))
+
+
+def _unknown_shelves(unknown: dict[str, list[int]], held: _Stock, table: Path) -> Iterator[Finding]:
+    names = list(unknown)
+    for name in names[:_UNKNOWN_SHELVES_SHOWN]:
+        first, *later = unknown[name]
+        rows = f"this row and {len(later)} more name" if later else "this row names"
+        message = f"{rows} shelf {name}, which the site does not have."
+        fix = f"{suggestion(name, held)} Correct the name, or add the shelf to the site."
+        yield Finding("unknown-shelf", "error", message, fix, (name,), str(table), first)
+    if rest := tuple(names[_UNKNOWN_SHELVES_SHOWN:]):
+        message = f"from here on, rows name {len(rest):,} more shelves that the site does not have."
+        fix = "Check that this stock file belongs to this site."
+        yield Finding("unknown-shelf", "error", message, fix, rest, str(table), unknown[rest[0]][0])

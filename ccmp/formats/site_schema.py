@@ -1,0 +1,253 @@
+"""The schema of the site file, format 1, and the wording of its faults."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+from pydantic_core import ErrorDetails
+
+from ccmp.formats.quantities import BadValue, parse_stock
+from ccmp.formats.text import quoted
+from ccmp.formats.yaml_tree import Fields, Tree
+from ccmp.layout.wording import nearest, suggestion
+from ccmp.model import InputError, Mode, Point, Road, Robot, Shape, box
+
+FORMAT = 1
+
+_LARGEST = 1e9
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
+_NOTHING = (None, "null", "Null", "NULL", "~")
+_SHAPE = "Write [x0, y0, x1, y1] for a rectangle, or a list of three or more [x, y] corners."
+_FAULTS_SHOWN = 50
+_T = TypeVar("_T")
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"a list of {len(value)}"
+    if isinstance(value, dict):
+        return "a mapping"
+    return quoted(value) if isinstance(value, str) else "an empty value"
+
+
+def _name(value: object) -> str:
+    if not isinstance(value, str) or not value.strip() or _CONTROL.search(value):
+        raise BadValue(f"{_shown(value)} is not a name", "Write a name as text on one line.")
+    return value
+
+
+def _number(value: object) -> float:
+    if not isinstance(value, str) or not _NUMBER.fullmatch(value):
+        fix = "Write a finite number such as 2.5, with a decimal point and no unit."
+        raise BadValue(f"{_shown(value)} is not a number", fix)
+    if abs(number := float(value)) > _LARGEST:
+        raise BadValue(
+            f"{_shown(value)} is too large", "Units are metres, seconds and radians; stay within 1e9."
+        )
+    return number
+
+
+def _positive(value: object) -> float:
+    if (number := _number(value)) <= 0:
+        raise BadValue(f"{_shown(value)} is not more than zero", "Write a positive number.")
+    return number
+
+
+def _not_negative(value: object) -> float:
+    if (number := _number(value)) < 0:
+        raise BadValue(f"{_shown(value)} is negative", "Write zero or a positive number.")
+    return number
+
+
+def _point(value: object) -> Point:
+    if not isinstance(value, list) or len(value) != 2:
+        raise BadValue(f"{_shown(value)} is not a point", "Write [x, y], with decimal points, not commas.")
+    return (_number(value[0]), _number(value[1]))
+
+
+def _shape(value: object) -> Shape:
+    if isinstance(value, list) and len(value) >= 3 and any(isinstance(item, list) for item in value):
+        corners = tuple(map(_point, value))
+        return corners[:-1] if len(corners) > 3 and corners[0] == corners[-1] else corners
+    if isinstance(value, list) and len(value) == 4:
+        x0, y0, x1, y1 = map(_number, value)
+        return box(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))
+    raise BadValue(f"{_shown(value)} is not a shape", _SHAPE)
+
+
+def _shapes(value: object) -> object:
+    """Catch one shape given for a list of them, which would otherwise be a fault for each number."""
+    if isinstance(value, list) and value:
+        numbers = all(isinstance(item, str) for item in value)
+        corners = all(
+            isinstance(item, list) and len(item) == 2 and isinstance(item[0], str) for item in value
+        )
+        if numbers or corners:
+            fix = "Put a second pair of brackets round a single shape, as in [[x0, y0, x1, y1]]."
+            raise BadValue("this must be a list of shapes", fix)
+    return [] if value in _NOTHING else value
+
+
+def _road(value: object) -> Road:
+    if not isinstance(value, list) or len(value) != 2:
+        raise BadValue(f"{_shown(value)} is not a road", "Write each road as [from, to]: two junction names.")
+    return Road(_name(value[0]), _name(value[1]))
+
+
+def _units(value: object) -> float:
+    if not isinstance(value, str):
+        fix = "Write `product: units`, where units is `unlimited` or a whole number with no commas."
+        raise BadValue(f"{_shown(value)} is not a quantity", fix)
+    return parse_stock(value)
+
+
+def _mode(value: object) -> Mode:
+    if value not in list(Mode):
+        raise BadValue(f"{_shown(value)} is not a mode", "Write `pick` or `sort`.")
+    return Mode(str(value))
+
+
+def _format(value: object) -> int:
+    if value != str(FORMAT):
+        raise BadValue(f"{_shown(value)} is not a version of the site file", f"Write `format: {FORMAT}`.")
+    return FORMAT
+
+
+def _file(value: object) -> str | None:
+    if isinstance(value, list | dict):
+        fix = "Name a CSV file here, or write stock under each shelf."
+        raise BadValue(f"{_shown(value)} is not a file name", fix)
+    return None if value in _NOTHING else _name(value)
+
+
+def _or_empty(empty: Callable[[], object]) -> BeforeValidator:
+    return BeforeValidator(lambda value: empty() if value in _NOTHING else value)
+
+
+Name = Annotated[str, PlainValidator(_name)]
+Positive = Annotated[float, PlainValidator(_positive)]
+NotNegative = Annotated[float, PlainValidator(_not_negative)]
+Area = Annotated[Shape, PlainValidator(_shape)]
+Areas = Annotated[list[Area], BeforeValidator(_shapes)]
+Named = Annotated[dict[Name, _T], _or_empty(dict)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class RobotSection(_Section):
+    radius: Positive = Robot.radius
+    clearance: NotNegative = Robot.clearance
+    max_speed: Positive = Robot.max_speed
+    max_accel: Positive = Robot.max_accel
+    wheelbase: Positive = Robot.wheelbase
+    steer_rate: Positive = Robot.steer_rate
+    pick_time: NotNegative = Robot.pick_time
+    drop_time: NotNegative = Robot.drop_time
+
+
+class StationSection(_Section):
+    area: Area
+
+
+class ShelfSection(_Section):
+    area: Area
+    access: Areas
+    stock: Named[Annotated[float, PlainValidator(_units)]] = {}
+
+
+class SiteFile(_Section):
+    format: Annotated[int, PlainValidator(_format)]
+    name: Name | None = None
+    mode: Annotated[Mode, PlainValidator(_mode)] = Mode.PICK
+    robot: Annotated[RobotSection, _or_empty(dict)] = RobotSection()
+    floor: Area
+    obstacles: Areas = []
+    junctions: Named[Annotated[Point, PlainValidator(_point)]] = {}
+    roads: Annotated[list[Annotated[Road, PlainValidator(_road)]], _or_empty(list)] = []
+    stations: Named[StationSection] = {}
+    shelves: Named[ShelfSection] = {}
+    stock: Annotated[str | None, PlainValidator(_file)] = None
+
+
+_SECTIONS: dict[Any, type[_Section]] = {
+    "robot": RobotSection,
+    "stations": StationSection,
+    "shelves": ShelfSection,
+}
+_EXAMPLES: dict[Any, str] = {
+    "format": f"format: {FORMAT}",
+    "floor": "floor: [x0, y0, x1, y1]",
+    "area": "area: [x0, y0, x1, y1]",
+    "access": "access: [[x0, y0, x1, y1]]",
+}
+
+
+def apply_schema(tree: Tree, path: Path) -> SiteFile:
+    """The document's values, typed. Raises one `InputError` that lists every fault."""
+    _check_kind(tree, path)
+    try:
+        return SiteFile.model_validate(tree.root)
+    except ValidationError as error:
+        details = _without_echoes(error.errors())
+    details.sort(key=lambda detail: tree.line(detail["loc"]) or 0)
+    faults = [_fault(detail, tree, path) for detail in details[:_FAULTS_SHOWN]]
+    if len(details) > _FAULTS_SHOWN:
+        faults.append(f"{path}: and {len(details) - _FAULTS_SHOWN:,} more faults.")
+    raise InputError("\n".join(faults))
+
+
+def _check_kind(tree: Tree, path: Path) -> None:
+    """Refuse in one sentence what is not a site file of a format that this release knows."""
+    root = tree.root
+    if not isinstance(root, Fields) or root.keys().isdisjoint(SiteFile.model_fields):
+        problem = "the file is empty" if root is None else "this is not a site file"
+        raise InputError(
+            f"{path}: {problem}.\n  A site file is YAML with the keys `format: {FORMAT}`, `floor`, "
+            "`junctions`, `roads`, `stations` and `shelves`; `ccmp init` writes one."
+        )
+    version = root.get("format")
+    if isinstance(version, str) and _NUMBER.fullmatch(version) and float(version) > FORMAT:
+        raise InputError(
+            f"{path}:{root.lines['format']}: this site file has format {version}, which is newer than the "
+            f"format {FORMAT} that this ccmp reads.\n  Upgrade ccmp."
+        )
+
+
+def _keys_beside(route: tuple[str | int, ...]) -> list[str]:
+    return list((_SECTIONS[route[0]] if len(route) > 1 else SiteFile).model_fields)
+
+
+def _without_echoes(details: list[ErrorDetails]) -> list[ErrorDetails]:
+    """A misspelt key is one fault, not an unknown key and a missing one."""
+    unknown = [detail["loc"] for detail in details if detail["type"] == "extra_forbidden"]
+    meant = {(*route[:-1], nearest(str(route[-1]), _keys_beside(route))) for route in unknown}
+    return [detail for detail in details if detail["type"] != "missing" or detail["loc"] not in meant]
+
+
+def _fault(detail: ErrorDetails, tree: Tree, path: Path) -> str:
+    route, value = detail["loc"], detail["input"]
+    about, key = route, route[-1]
+    if isinstance(cause := detail.get("ctx", {}).get("error"), BadValue):
+        about = route[:-2] if key == "[key]" else route
+        problem, fix = cause.problem, cause.fix
+    elif detail["type"] == "extra_forbidden":
+        about, problem = route[:-1], f"unknown key {quoted(str(key))}"
+        fix = suggestion(str(key), _keys_beside(route))
+    elif detail["type"] == "missing":
+        about, problem, fix = route[:-1], f"`{key}` is missing", f"Add `{_EXAMPLES[key]}`."
+    elif detail["type"] == "list_type":
+        problem, fix = (
+            f"this must be a list, not {_shown(value)}",
+            "Write [first, second], or `- item` lines.",
+        )
+    else:
+        problem, fix = f"this must be a mapping, not {_shown(value)}", "Write `key: value` pairs under it."
+    line = tree.line(route)
+    subject = "".join(f" item {step + 1}" if isinstance(step, int) else f".{step}" for step in about)[1:]
+    place = ": ".join(filter(None, [f"{path}:{line}" if line else str(path), subject]))
+    return f"{place}: {problem}.\n  {fix}"

@@ -1,0 +1,106 @@
+"""Workload and stock tables."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from ccmp.formats.delimited import BLANKS, Table
+from ccmp.formats.quantities import BadValue, parse_stock, parse_units
+from ccmp.formats.text import open_text, quoted
+from ccmp.model import InputError, Source, Workload
+
+PRODUCT = (
+    *("SKU", "SKU id", "SKU code", "item", "item id", "item code", "item number", "item no"),
+    *("stock code", "product id", "product code", "article", "article number", "part number"),
+)
+QUANTITY = ("qty", "pcs", "pieces", "units", "order quantity", "order qty", "quantity ordered", "qty ordered")
+SHELF = ("shelf id", "shelf name", "location")
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+_Value = TypeVar("_Value")
+
+
+class StockRow(NamedTuple):
+    """One row of a stock table. `units` is a whole number or `UNLIMITED`."""
+
+    line: int
+    shelf: str
+    product: str
+    units: float
+
+
+def read_workload(path: str | Path) -> Workload:
+    """Read a table of `product` and `quantity`. Repeated products add up."""
+    path = Path(path)
+    demand: dict[str, int] = {}
+    lines: dict[tuple[str, str], int] = {}
+    read_product, read_units = _column("product", _parse_name), _column("quantity", parse_units)
+    with open_text(path, "workload file", "CSV") as text:
+        table = Table(text, path, {"product": PRODUCT, "quantity": QUANTITY})
+        for line, (product_cell, units_cell) in table.rows():
+            try:
+                product, units = read_product(product_cell), read_units(units_cell)
+            except BadValue as fault:
+                table.refuse(line, fault.problem, fault.fix)
+                continue
+            if product in demand:
+                demand[product] += units
+            else:
+                demand[product], lines["product", product] = units, line
+    source = Source(str(path), lines)
+    _refuse_total(demand, source)
+    return Workload(demand, source=source)
+
+
+def read_stock(path: str | Path) -> list[StockRow]:
+    """Read a table of `shelf`, `product` and `quantity`."""
+    path = Path(path)
+    rows = []
+    read_shelf, read_product = _column("shelf", _parse_name), _column("product", _parse_name)
+    read_units = _column("quantity", parse_stock)
+    with open_text(path, "stock file", "CSV") as text:
+        table = Table(text, path, {"shelf": SHELF, "product": PRODUCT, "quantity": QUANTITY})
+        for line, (shelf, product, units) in table.rows():
+            try:
+                rows.append(StockRow(line, read_shelf(shelf), read_product(product), read_units(units)))
+            except BadValue as fault:
+                table.refuse(line, fault.problem, fault.fix)
+    return rows
+
+
+def _column(name: str, parse: Callable[[str], _Value]) -> Callable[[str], _Value]:
+    """A parser for one column's cells. Long tables repeat their values, so it remembers them."""
+
+    @lru_cache(maxsize=1 << 17)
+    def read(cell: str) -> _Value:
+        try:
+            return parse(cell.strip(BLANKS))
+        except BadValue as fault:
+            raise BadValue(f"the {name} {fault.problem}", fault.fix) from None
+
+    return read
+
+
+def _parse_name(text: str) -> str:
+    if not text:
+        raise BadValue("is missing", "Fill it in, or remove the row.")
+    if _CONTROL.search(text):
+        raise BadValue(
+            f"{quoted(text)} holds a line break, a tab or another control character",
+            "Remove it, and look for a stray quote or a second kind of delimiter.",
+        )
+    return text
+
+
+def _refuse_total(demand: dict[str, int], source: Source) -> None:
+    """A spreadsheet's row of totals would double the work."""
+    everything = sum(demand.values())
+    for product, units in demand.items():
+        if units and 2 * units == everything and _TOTAL.fullmatch(product):
+            raise InputError(
+                f"{source.locate('product', product)}{quoted(product)} with {units} units looks like the sum "
+                "of the other rows, not a product.\n  Remove the row."
+            )
