@@ -1,0 +1,95 @@
+"""Run every check: each block once, each pair of blocks that meet once, and then the loads and the books."""
+
+from itertools import islice
+
+import numpy as np
+
+from ccmp.model import Plan, Progress, Records
+from ccmp.verify import handling, kinematics, roads, separation
+from ccmp.verify.goods import Ledger
+from ccmp.verify.kinematics import Ends
+from ccmp.verify.loads import Flags, follow_loads
+from ccmp.verify.reach import check_reach
+from ccmp.verify.report import MOST_PER_RULE, Report
+from ccmp.verify.structure import motion_flaw, outline_flaws
+from ccmp.verify.timeline import Pass, Timeline
+from ccmp.verify.tracks import split_tracks
+from ccmp.verify.verdict import TOLERANCE, Rule, Verdict, Violation
+
+STAGE = "Verifying"
+
+
+def judge(plan: Plan, progress: Progress) -> Verdict:
+    """The verdict on a plan. One whose outline is malformed is judged no further."""
+    progress(STAGE, 0.0)
+    if flaws := list(islice(outline_flaws(plan), MOST_PER_RULE)):
+        robots = plan.robots if isinstance(plan.robots, int) else 0
+        return Verdict(0, robots, 0.0, tuple(Violation(Rule.MALFORMED, f"{flaw}.") for flaw in flaws))
+    trial = Trial(plan)
+    blocks = list(dict.fromkeys([*trial.timeline.first_pass, *range(len(plan.blocks))]))
+    for done, block in enumerate(blocks, start=1):
+        trial.check_block(block)
+        progress(STAGE, done / (len(blocks) + 1))
+    trial.check_joins()
+    trial.check_start_and_end()
+    check_reach(plan, trial.timeline, trial.report)
+    Ledger(plan, trial.timeline, trial.report).check()
+    progress(STAGE, 1.0)
+    return Verdict(_drops(trial.timeline), int(plan.robots), float(plan.makespan), trial.report.violations())
+
+
+class Trial:
+    """The checks on motion. Only the ends of a block's tracks are kept once it has been checked."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.timeline = Timeline(plan)
+        self.report = Report(self.timeline, plan.site.robot)
+        self._site, self._robots = plan.site, int(plan.robots)
+        self._kinematics = kinematics.Kinematics(plan.site)
+        self._roads = roads.Roads(plan.site)
+        self._ends: dict[int, Ends] = {}
+
+    def check_block(self, index: int) -> None:
+        """A fault in a block is there in every pass, and is reported for the first."""
+        block, at = self.timeline.blocks[index], self.timeline.first_pass.get(index)
+        records, duration = block.motion.whole(), float(block.duration)
+        if flaw := motion_flaw(records, duration, self._robots):
+            self.report.add(Violation(Rule.MALFORMED, f"block {index}: {flaw}."))
+        elif at is not None:
+            tracks, read = split_tracks(records, duration, self._robots), self.report.read
+            faults, self._ends[index] = self._kinematics.check_block(tracks)
+            read(kinematics.SHEET, faults, at)
+            read(roads.SHEET, self._roads.check_block(tracks), at)
+            read(separation.SHEET, separation.check_separation(tracks, self._site.robot.separation), at)
+            read(handling.SHEET, handling.check_handlings(block.handlings, tracks, self._site), at)
+
+    def check_joins(self) -> None:
+        for (before, after), at in self.timeline.joins().items():
+            if before in self._ends and after in self._ends:
+                successor = self.timeline.blocks[before].successor
+                faults = self._kinematics.check_join(self._ends[before], successor, self._ends[after])
+                self.report.read(kinematics.SHEET, faults, at)
+
+    def check_start_and_end(self) -> None:
+        """The fleet starts at rest and empty, and ends so."""
+        runs = self.timeline.runs
+        loaded = follow_loads(self.timeline, self._robots, self.report)
+        if runs and (ends := self._ends.get(runs[0][0])):
+            moving = abs(ends.opening["speed"]) > TOLERANCE
+            self._blame(Rule.START_MOVING, "starts the plan in motion", Pass(0), ends.opening, moving)
+        if runs and (ends := self._ends.get(runs[-1][0])):
+            at, moving = self.timeline.last_pass(len(runs) - 1), abs(ends.closing["speed"]) > TOLERANCE
+            self._blame(Rule.END_MOVING, "ends the plan in motion", at, ends.closing, moving)
+            self._blame(Rule.END_LOADED, "ends the plan carrying a unit", at, ends.closing, loaded)
+
+    def _blame(self, rule: Rule, deed: str, at: Pass, states: Records, guilty: Flags) -> None:
+        for track in np.flatnonzero(guilty).tolist():
+            state = states[track]
+            self.report.blame(rule, deed, at, [track], state["start"], (state["x"], state["y"]))
+
+
+def _drops(timeline: Timeline) -> int:
+    return sum(
+        plays * int(np.count_nonzero(~timeline.blocks[block].handlings["pick"]))
+        for block, plays in timeline.plays.items()
+    )

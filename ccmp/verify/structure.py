@@ -1,0 +1,148 @@
+"""Whether a plan is well formed enough to be judged. Every later check relies on this one for its indices."""
+
+import math
+from collections.abc import Iterator
+from numbers import Integral, Real
+
+import numpy as np
+
+from ccmp.jit import kernel
+from ccmp.model import HANDLING, STRETCH, Block, Plan, Records, Site
+from ccmp.verify.verdict import TOLERANCE
+
+LARGEST = 1e9
+"""The bound on every coordinate and time. Beyond it, floats are too coarse for the tolerance."""
+
+MOST_REPEATS = 2**62
+
+_SOUND, _WILD_NUMBER, _TRACK_ORDER, _LATE_FIRST, _TIME_ORDER = range(5)
+_MOTION_FLAWS = {
+    _WILD_NUMBER: f"holds a number that is not finite or is beyond {LARGEST:g}",
+    _TRACK_ORDER: "is out of order; tracks must run from 0 upward with none missing",
+    _LATE_FIRST: "is its track's first, and must start at zero",
+    _TIME_ORDER: "starts before the stretch ahead of it, or after the block's end",
+}
+
+
+def outline_flaws(plan: Plan) -> Iterator[str]:
+    """What is malformed in everything but the motion."""
+    yield from _site_flaws(plan.site)
+    if not _is_whole(plan.robots, 0, 2**31):
+        yield f"the plan has {plan.robots!r} robots; that must be a whole number, zero or more"
+        return
+    if plan.robots and not plan.runs:
+        yield "the plan has robots but no runs, so they stand nowhere"
+    for index, (block, repeats) in enumerate(plan.runs):
+        if not _is_whole(block, 0, len(plan.blocks)):
+            yield f"run {index} plays block {block!r}, but there are {len(plan.blocks)} blocks"
+        if not _is_whole(repeats, 1, MOST_REPEATS):
+            yield f"run {index} repeats {repeats!r} times; that must be a whole number from 1 to 2^62"
+    for index, manifest in enumerate(plan.manifests):
+        for shelf, product, units in manifest:
+            if shelf not in plan.site.shelves:
+                yield f"manifest {index} names shelf {shelf}, which the site does not have"
+            if not _is_whole(units, 0, math.inf):
+                yield f"manifest {index} has {units!r} units of {product}; that must be whole, zero or more"
+    for index, each in enumerate(plan.blocks):
+        if flaw := _block_flaw(each, plan):
+            yield f"block {index}: {flaw}"
+
+
+def motion_flaw(records: Records, duration: float, robots: int) -> str | None:
+    """The first thing that is malformed in a block's stretches."""
+    if not _is_table(records, STRETCH):
+        return "its motion is not a list of stretch records"
+    index, flaw = _first_motion_flaw(for_kernels(records, STRETCH), duration)
+    if flaw != _SOUND:
+        return f"stretch {index} (track {records['track'][index]}) {_MOTION_FLAWS[flaw]}"
+    tracks = int(records["track"][-1]) + 1 if len(records) else 0
+    return None if tracks == robots else f"it has {tracks} tracks for {robots} robots"
+
+
+def for_kernels(records: Records, dtype: np.dtype[np.void]) -> Records:
+    """The records, contiguous and read-only, so that each kernel is compiled for one kind of array."""
+    view = np.require(np.asarray(records), requirements=("C_CONTIGUOUS", "ALIGNED")).view(dtype)
+    view.flags.writeable = False
+    return view
+
+
+def _site_flaws(site: Site) -> Iterator[str]:
+    for name, point in site.junctions.items():
+        if not _is_point(point):
+            yield f"junction {name} is at {point}, which is not a finite point"
+    for road in site.roads:
+        if road.inlet not in site.junctions or road.outlet not in site.junctions:
+            yield f"road {road} names a junction that the site does not have"
+        elif tuple(site.junctions[road.inlet]) == tuple(site.junctions[road.outlet]):
+            yield f"road {road} has no length"
+    shapes = [("the floor", site.floor), *(("an obstacle", shape) for shape in site.obstacles)]
+    shapes += [(f"station {name}", station.area) for name, station in site.stations.items()]
+    for name, shelf in site.shelves.items():
+        shapes += [(f"shelf {name}", shape) for shape in (shelf.area, *shelf.access)]
+    for owner, shape in shapes:
+        if len(shape) < 3 or not all(map(_is_point, shape)):
+            yield f"{owner} has a shape that is not three or more finite corners"
+
+
+def _block_flaw(block: Block, plan: Plan) -> str | None:
+    if not (isinstance(block.duration, Real) and 0 <= block.duration <= LARGEST):
+        return f"it lasts {block.duration!r} s; that must be from 0 to {LARGEST:g}"
+    if not _is_permutation(block.successor, plan.robots):
+        return f"its successors are not a permutation of the {plan.robots} tracks"
+    if not _is_table(block.handlings, HANDLING):
+        return "its handlings are not a list of handling records"
+    return _handling_flaw(block, plan)
+
+
+def _handling_flaw(block: Block, plan: Plan) -> str | None:
+    handlings = block.handlings
+    track, place, start, end = (handlings[name] for name in ("track", "place", "start", "end"))
+    places = np.where(handlings["at_shelf"], len(plan.manifests), len(plan.site.stations))
+    demands = {
+        "is on a track that does not exist": (track >= 0) & (track < plan.robots),
+        "names a manifest or station that does not exist": (place >= 0) & (place < places),
+        "does not lie within the block": (start >= 0) & (start <= end) & (end <= block.duration + TOLERANCE),
+        "is not at a finite point": np.maximum(abs(handlings["x"]), abs(handlings["y"])) <= LARGEST,
+        "starts after the next one; they must be sorted by start": start[:-1] <= start[1:],
+    }
+    for flaw, met in demands.items():
+        if not met.all():
+            return f"handling {np.argmin(met)} {flaw}"
+    return None
+
+
+def _is_whole(value: object, least: int, beyond: float) -> bool:
+    return isinstance(value, int | Integral) and least <= int(value) < beyond
+
+
+def _is_point(point: tuple[float, ...]) -> bool:
+    return len(point) == 2 and abs(point[0]) <= LARGEST and abs(point[1]) <= LARGEST
+
+
+def _is_table(value: object, dtype: np.dtype[np.void]) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == dtype
+
+
+def _is_permutation(value: object, size: int) -> bool:
+    if not (isinstance(value, np.ndarray) and value.shape == (size,) and value.dtype.kind in "iu"):
+        return False
+    return bool((np.sort(value) == np.arange(size)).all())
+
+
+@kernel
+def _first_motion_flaw(records: Records, duration: float) -> tuple[int, int]:
+    track, clock = -1, 0.0
+    for index in range(len(records)):
+        s = records[index]
+        for number in (s.start, s.x, s.y, s.heading, s.steer, s.speed, s.accel, s.steer_rate):
+            if not abs(number) <= LARGEST:
+                return index, _WILD_NUMBER
+        if s.track == track + 1:
+            if s.start != 0:
+                return index, _LATE_FIRST
+        elif s.track != track or index == 0:
+            return index, _TRACK_ORDER
+        elif not clock <= s.start <= duration:
+            return index, _TIME_ORDER
+        track, clock = s.track, s.start
+    return 0, _SOUND
