@@ -45,7 +45,7 @@ class Answer(NamedTuple):
 
 
 Backend = Callable[[Matrix, Settings], Answer]
-"""Solves a matrix that has at least one column, in silence."""
+"""Solves a matrix that has at least one row, in silence."""
 
 
 class UnavailableError(InputError):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -84,6 +84,15 @@ class Matrix:
         """The number of columns."""
         return len(self.cost)
 
+    def with_loose_columns_fixed(self) -> Matrix | None:
+        """Fix each column that is in no row at its best value; `None` if one improves without end."""
+        loose = np.bincount(self.column, minlength=self.width) == 0
+        plainest = np.clip(0.0, self.lower, self.upper)
+        best = np.where(self.cost == 0, plainest, np.where(self.cost > 0, self.lower, self.upper))
+        if np.isinf(best[loose]).any():
+            return None
+        return replace(self, lower=np.where(loose, best, self.lower), upper=np.where(loose, best, self.upper))
+
     def row_starts(self) -> Indices:
         """Where each row's entries begin, and then where the last one's end."""
         return np.searchsorted(self.row, np.arange(self.height + 1)).astype(np.int32)
@@ -100,7 +109,8 @@ class Matrix:
 
     def rounded(self, values: Floats) -> Floats:
         """A solver's values with the integers made whole and everything moved inside its bounds."""
-        return np.clip(np.where(self.integer, np.rint(values), values), self.lower, self.upper) + 0.0
+        inside: Floats = np.clip(np.where(self.integer, np.rint(values), values), self.lower, self.upper)
+        return inside + 0.0  # no negative zeros
 
     def broken_rows(self, values: Floats) -> Indices:
         """The model's rows that rounded values miss by more than floating point explains.

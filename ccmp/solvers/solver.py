@@ -8,13 +8,13 @@ import numpy as np
 
 from ccmp.contracts import LinearModel, UndecidedError, Var
 from ccmp.model import InputError, PlanningError
-from ccmp.solvers import highs
+from ccmp.solvers import cbc, gurobi, highs
 from ccmp.solvers.backend import Answer, Backend, Ending, Settings, UnavailableError
 from ccmp.solvers.matrix import Floats, Matrix
 from ccmp.solvers.solution import Solution, Status
 
-BACKENDS: dict[str, Backend] = {"highs": highs.solve}
-CHOICES = {"auto": ("highs",), "highs": ("highs",)}
+BACKENDS: dict[str, Backend] = {"gurobi": gurobi.solve, "cbc": cbc.solve, "highs": highs.solve}
+CHOICES = {"auto": ("gurobi", "highs"), "gurobi": ("gurobi",), "cbc": ("cbc",), "highs": ("highs",)}
 
 ORACLE_NODES = 20_000
 """Over unbounded integers a search need not end, so the algebra's questions have a limit."""
@@ -115,12 +115,15 @@ class _Attempt:
     def _run(self, matrix: Matrix, strict: bool) -> Answer:
         if matrix.contradictory:
             return Answer(Ending.INFEASIBLE)
-        if matrix.width == 0:
-            return Answer(Ending.OPTIMAL, np.zeros(0), np.zeros(0))
+        settled = matrix.with_loose_columns_fixed()
+        if settled is None:
+            return Answer(Ending.NO_OPTIMUM)
+        if settled.height == 0:
+            return Answer(Ending.OPTIMAL, settled.lower, np.zeros(0))
         limit = self.settings.time_limit
         left = None if limit is None else max(0.0, limit - (time.monotonic() - self.started))
         try:
-            return self.backend(matrix, replace(self.settings, time_limit=left, strict=strict))
+            return self.backend(settled, replace(self.settings, time_limit=left, strict=strict))
         except UnavailableError:
             raise
         except Exception as error:  # three libraries and a child process, each with its own ways to fail
