@@ -7,7 +7,7 @@ from ccmp.formats.site_schema import SiteFile, apply_schema
 from ccmp.formats.tables import read_stock
 from ccmp.formats.text import open_text
 from ccmp.formats.yaml_tree import Repeat, Tree, parse_yaml
-from ccmp.layout import Finding
+from ccmp.layout import Finding, check_site
 from ccmp.layout.findings import in_reading_order
 from ccmp.layout.references import unknown_junctions
 from ccmp.layout.wording import suggestion
@@ -28,6 +28,16 @@ def read_site(path: str | Path, stock: str | Path | None = None) -> Site:
     if faults := in_reading_order([*findings, *unknown_junctions(site)]):
         raise InputError("\n".join(map(str, faults)))
     return site
+
+
+def inspect_site(path: str | Path, stock: str | Path | None = None) -> tuple[Site | None, list[Finding]]:
+    """Read a site and find all that is wrong with it, the layout rules included.
+
+    The site is None where `read_site` would refuse it. Only a file that cannot be used at all raises.
+    """
+    site, findings = _read(Path(path), stock)
+    whole = not findings and not unknown_junctions(site)
+    return site if whole else None, in_reading_order([*findings, *check_site(site)])
 
 
 def _read(path: Path, stock: str | Path | None) -> tuple[Site, list[Finding]]:

@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
-from ccmp.model import Shape, Site
+from ccmp.model import Point, Shape, Site
 
 TOLERANCE = 1e-9
 """Metres of rounding error that a comparison forgives, so that touching exactly is valid."""
@@ -86,6 +87,12 @@ def closer_than(limit: float, these: Geometries, those: Geometries) -> tuple[Ind
     distance = shapely.distance(these[this], those[that])
     close = distance < limit - TOLERANCE
     return this[close], that[close], distance[close]
+
+
+def nearest_points(one: BaseGeometry, other: BaseGeometry) -> tuple[Point, Point]:
+    """A point of each geometry, as close together as any."""
+    (x0, y0), (x1, y1) = shapely.get_coordinates(shapely.shortest_line(one, other)).tolist()
+    return (x0, y0), (x1, y1)
 
 
 def stretch_near(roads: Segments, others: Segments, limit: float) -> tuple[Floats, Floats]:
