@@ -1,0 +1,35 @@
+"""What the exports share: checking the window of time, and quoting names."""
+
+import math
+
+from ccmp.model import InputError
+
+RESOLUTION = 1e-6
+"""Exports give six decimals."""
+
+BATCH_ROWS = 2**15
+
+
+def check_window(start: float, end: float | None, duration: float) -> None:
+    """Refuse a window that is not a span of time beginning within the plan."""
+    for name, value in (("start", start), ("end", end)):
+        if value is not None and not 0 <= value < math.inf:
+            raise InputError(f"{name} is {value}; it must be a finite number of seconds, zero or more.")
+    if end is not None and end < start:
+        raise InputError(f"end ({end} s) is before start ({start} s). Swap them, or give a later end.")
+    if start > duration + RESOLUTION:
+        raise InputError(
+            f"start ({start} s) is after the plan ends, at {duration:.6f} s. Give an earlier one."
+        )
+
+
+def quoted(name: str) -> str:
+    """The name as a CSV field."""
+    if "," in name or '"' in name or "\n" in name or "\r" in name:
+        return '"' + name.replace('"', '""') + '"'
+    return name
+
+
+def encoded(lines: list[str]) -> bytes:
+    """The lines as UTF-8."""
+    return "".join(lines).encode("utf-8", "backslashreplace")

@@ -1,0 +1,115 @@
+"""Write and read plan files. docs/plan-file.md specifies the format."""
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from ccmp.formats import plan_documents as documents
+from ccmp.formats.atomic import replacing
+from ccmp.formats.plan_chunks import ChunkReader, ChunkWriter, Json, pack_json, require, whole
+from ccmp.formats.plan_documents import exact, integer, text
+from ccmp.formats.plan_motion import PagedMotion, slice_motion
+from ccmp.formats.plan_tables import Column, Schema, Table, write_table
+from ccmp.model import HANDLING, STRETCH, Block, InputError, Plan, Records, Run
+
+SUFFIX = ".ccmp"
+
+STRETCHES = Schema(
+    "stretches",
+    STRETCH,
+    (
+        Column("track", "int32"),
+        Column("start", "float64", minus="start"),
+        *(Column(name, "float64") for name in ("x", "y", "heading", "steer", "speed", "accel", "steer_rate")),
+    ),
+)
+HANDLINGS = Schema(
+    "handlings",
+    HANDLING,
+    (
+        *(Column(name, "int32") for name in ("track", "place")),
+        Column("start", "float64", minus="start"),
+        Column("end", "float64", minus="start"),
+        *(Column(name, "float64") for name in ("x", "y")),
+        *(Column(name, "bool") for name in ("pick", "at_shelf")),
+    ),
+)
+
+Value = TypeVar("Value")
+
+
+def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Store the plan exactly, valid or not. The file appears whole or not at all."""
+    with replacing(path) as file:
+        try:
+            _write(plan, ChunkWriter(file))
+        except (ValueError, OverflowError) as error:
+            raise InputError(
+                f"{path}: the plan is malformed and cannot be stored ({error}). Verify it to see where."
+            ) from error
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    """The plan in this file. Its motion is read as it is needed, and may raise `InputError` then."""
+    reader = ChunkReader(Path(path))
+
+    def document(name: str, parse: Callable[[Json], Value]) -> Value:
+        with reader.parsing(f"its {name}"):
+            return parse(json.loads(reader.chunk(reader.index[name])))
+
+    with reader.parsing("its index"):
+        return Plan(
+            site=document("site", documents.site_from_json),
+            workload=document("workload", documents.workload_from_json),
+            manifests=document("manifests", documents.manifests_from_json),
+            planner=text(reader.index["planner"]),
+            robots=integer(reader.index["robots"]),
+            runs=tuple(Run(integer(run["block"]), integer(run["repeats"])) for run in reader.index["runs"]),
+            blocks=tuple(_read_blocks(reader)),
+        )
+
+
+def _write(plan: Plan, writer: ChunkWriter) -> None:
+    blocks: list[Json] = []
+
+    def slices() -> Iterator[Records]:
+        for block in plan.blocks:
+            motion, parts = slice_motion(_checked(block.motion.whole(), STRETCHES))
+            successor = [exact(track) for track in block.successor.tolist()]
+            own = {"duration": float(block.duration), "successor": successor}
+            blocks.append({**own, "handlings": len(block.handlings), **motion})
+            yield from parts
+
+    index = {
+        "planner": plan.planner,
+        "robots": exact(plan.robots),
+        "runs": [{"block": exact(block), "repeats": exact(repeats)} for block, repeats in plan.runs],
+        "site": writer.add(pack_json(documents.site_to_json(plan.site))),
+        "workload": writer.add(pack_json(documents.workload_to_json(plan.workload))),
+        "manifests": writer.add(pack_json(documents.manifests_to_json(plan.manifests))),
+        "handlings": write_table(writer, HANDLINGS, (_checked(b.handlings, HANDLINGS) for b in plan.blocks)),
+        "stretches": write_table(writer, STRETCHES, slices()),
+    }
+    writer.finish({**index, "blocks": blocks})
+
+
+def _checked(records: Records, schema: Schema) -> Records:
+    require(records.dtype == schema.dtype and records.ndim == 1, f"its {schema.name} are of the wrong type")
+    return records
+
+
+def _read_blocks(reader: ChunkReader) -> Iterator[Block]:
+    stretches, handlings = Table(reader, STRETCHES), Table(reader, HANDLINGS)
+    stretch_row = handling_row = 0
+    for block in reader.index["blocks"]:
+        motion = PagedMotion(reader, stretches, stretch_row, block)
+        first_handling, handling_row = handling_row, handling_row + whole(block["handlings"])
+        stretch_row = motion.stop_row
+        require(handling_row <= handlings.length, "its blocks have more handlings than it holds")
+        successor = np.array(list(map(integer, block["successor"])), np.int32)
+        yield Block(float(block["duration"]), motion, handlings.rows(first_handling, handling_row), successor)
+    require((stretch_row, handling_row) == (stretches.length, handlings.length), "its rows are miscounted")
