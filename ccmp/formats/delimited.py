@@ -14,12 +14,13 @@ from ccmp.layout.wording import listing
 from ccmp.model import InputError
 
 Columns = Mapping[str, Sequence[str]]
-"""The columns wanted, each with the other headings that it may go by."""
+"""The columns wanted, each with the other headings that it may go by. The last is the quantity."""
 
 BLANKS = " \t\r\n\u00a0\u2009\u200b\u202f\u3000\ufeff\x1a"
 """What is trimmed from a cell: spaces, invisible marks and the end-of-file mark of DOS."""
 
 _DELIMITERS = ",;\t|"
+_QUANTITY = re.compile(r"[0-9]+([.,][0-9]+)?|unlimited", re.IGNORECASE)
 _HEADER_WITHIN = 30
 _FAULTS_SHOWN = 10
 
@@ -40,9 +41,12 @@ class Table:
         self._header = _find_header(top, path, columns)
         self._positions = _positions(self._header, path, columns)
         self._lines = chain(top[self._header.line :], text)
-        self._width = max(i for i, cell in enumerate(self._header.cells, 1) if cell.strip(BLANKS))
+        # With no heading after the quantity, what follows it may be the rest of a number such as 1,000.
+        last = max(self._positions) + 1
+        self._width = len(self._header.cells) if "".join(self._header.cells[last:]).strip(BLANKS) else last
         self._faults: list[str] = []
         self._fault_count = 0
+        self._refuse_data_above(top[: self._header.line - 1])
 
     def rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's first line and wanted cells, untrimmed. Raises at the end if any row was refused."""
@@ -73,9 +77,19 @@ class Table:
 
     def _raise_faults(self) -> None:
         if (more := self._fault_count - _FAULTS_SHOWN) > 0:
-            self._faults.append(f"{self._path}: and {more:,} more like these.")
+            self._faults.append(f"{self._path}: and {more:,} more faulty rows.")
         if self._faults:
             raise InputError("\n".join(self._faults))
+
+    def _refuse_data_above(self, lines: Sequence[str]) -> None:
+        """A title is skipped. Rows that sorting has put above the header must not be."""
+        for number, line in enumerate(lines, 1):
+            cells = _split(line, self._header.delimiter)
+            if len(cells) >= self._width and _QUANTITY.fullmatch(cells[self._positions[-1]].strip(BLANKS)):
+                problem = (
+                    f"{quoted(line.strip())} looks like data, but the header is on line {self._header.line}"
+                )
+                self.refuse(number, problem, "Move the header to the top, or remove this line.")
 
     def _holds_data(self, row: list[str]) -> bool:
         """Neither blank, nor the header again, as where two files were joined."""

@@ -14,7 +14,7 @@ _GROUPED = re.compile(
     r"(?:(?!(?P=mark))[.,](?P<fraction>[0-9]*))?"
 )
 _AMBIGUOUS = re.compile(r"([1-9][0-9]{0,2})[.,]([0-9]{3})")
-_POWER = re.compile(r"(?P<digits>[0-9]+)(?P<fraction>[.,][0-9]+)?[eE]\+?(?P<exponent>[0-9]{1,2})")
+_POWER = re.compile(r"(?P<digits>[0-9]+)(?:[.,](?P<fraction>[0-9]+))?[eE]\+?(?P<exponent>[0-9]{1,2})")
 _NEGATIVE = re.compile(r"[-−–] ?[0-9][0-9.,]*|[0-9][0-9.,]*-|\([0-9][0-9.,]*\)")
 
 
@@ -57,11 +57,16 @@ def _read(text: str) -> int:
             problem = f"{shown} could mean {whole}{rest} or {decimal}"
             raise BadValue(problem, "Write a whole number in digits alone, with no separator.")
         if match := _PLAIN.fullmatch(bare) or _GROUPED.fullmatch(bare):
-            if (match["fraction"] or "").strip("0"):
-                raise BadValue(f"{shown} is not a whole number", "Robots carry whole units: round it.")
-            return int(re.sub("[^0-9]", "", match["whole"]))
+            return _whole(shown, re.sub("[^0-9]", "", match["whole"]), match["fraction"] or "")
         if match := _POWER.fullmatch(bare):
-            if match["fraction"]:
+            fraction, places = match["fraction"] or "", int(match["exponent"])
+            if 0 < len(fraction) < places:
                 raise BadValue(f"{shown} may have been rounded by a spreadsheet", "Write all of its digits.")
-            return int(match["digits"] + "0" * int(match["exponent"]))
+            return _whole(shown, match["digits"] + fraction[:places].ljust(places, "0"), fraction[places:])
     raise BadValue(f"{shown} is not a number", "Write a whole number of units, in digits alone.")
+
+
+def _whole(shown: str, digits: str, fraction: str) -> int:
+    if fraction.strip("0"):
+        raise BadValue(f"{shown} is not a whole number", "Robots carry whole units: round it.")
+    return int(digits)

@@ -98,7 +98,7 @@ def _road(value: object) -> Road:
 
 
 def _units(value: object) -> float:
-    if not isinstance(value, str):
+    if not isinstance(value, str) or not value.strip():
         fix = "Write `product: units`, where units is `unlimited` or a whole number with no commas."
         raise BadValue(f"{_shown(value)} is not a quantity", fix)
     return parse_stock(value)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from ccmp.formats.delimited import BLANKS, Table
 from ccmp.formats.quantities import BadValue, parse_stock, parse_units
-from ccmp.formats.text import open_text, quoted
+from ccmp.formats.text import composed, open_text, quoted
 from ccmp.model import InputError, Source, Workload
 
 PRODUCT = (
@@ -92,7 +92,7 @@ def _parse_name(text: str) -> str:
             f"{quoted(text)} holds a line break, a tab or another control character",
             "Remove it, and look for a stray quote or a second kind of delimiter.",
         )
-    return text
+    return composed(text)
 
 
 def _refuse_total(demand: dict[str, int], source: Source) -> None:

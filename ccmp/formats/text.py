@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -45,6 +46,11 @@ def open_text(path: Path, what: str, form: str) -> Iterator[TextIO]:
         raise InputError(_unreadable(path, what, error)) from None
 
 
+def composed(text: str) -> str:
+    """The text with each accented letter stored one way, so that names that read alike are alike."""
+    return unicodedata.normalize("NFC", text)
+
+
 def quoted(value: str) -> str:
     """A value from a file, as a message shows it: on one line, and not too long."""
     return repr(value if len(value) <= 60 else value[:57] + "...")
@@ -57,7 +63,7 @@ def _encoding(head: bytes, path: Path, form: str) -> str:
     for signature, kind in _SIGNATURES.items():
         if head.startswith(signature):
             raise InputError(f"{path}: this is {kind}, not text.\n  Save or unpack it as {form} in UTF-8.")
-    if b"\0" not in head:
+    if head.count(0) < 4:  # a stray NUL is reported later, with its line
         return "utf-8-sig"
     if re.match(rb"([\t\n\r -~]\0){4}", head):
         return "utf-16-le"

@@ -11,7 +11,7 @@ from typing import NamedTuple, NoReturn, TypeAlias
 
 import yaml
 
-from ccmp.formats.text import quoted
+from ccmp.formats.text import composed, quoted
 from ccmp.model import InputError
 
 _DEEPEST = 20
@@ -75,6 +75,9 @@ def parse_yaml(text: str, path: Path) -> Tree:
         return _Builder(events, path).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_error(error, text, path)) from None
+    except (ValueError, OverflowError) as error:  # PyYAML's own scanner, on an escape that is no character
+        fix = "Look for a backslash between double quotes, and use single quotes there."
+        raise InputError(f"{path}: this is not valid YAML: {error}.\n  {fix}") from None
 
 
 def _line(event: yaml.Event) -> int:
@@ -110,7 +113,7 @@ class _Builder:
         self._size += 1
         node: Node
         if isinstance(event, yaml.ScalarEvent):
-            node = event.value if event.value or event.style else None
+            node = composed(event.value) if event.value or event.style else None
         elif isinstance(event, yaml.SequenceStartEvent):
             node = self._items(within, depth + 1)
         else:
@@ -176,8 +179,9 @@ class _Builder:
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
     number = error.problem_mark.line + 1 if error.problem_mark else 1
     line = "".join(re.split("\r\n?|[\n\x85\u2028\u2029]", text)[number - 1 : number])
-    if "\t" in line:
-        return f"{path}:{number}: this line holds a tab, which YAML does not allow here.\n  Use spaces."
+    for blank, name in (("\t", "a tab"), ("\u00a0", "a no-break space")):
+        if blank in line.partition("#")[0]:
+            return f"{path}:{number}: this is not valid YAML, and it holds {name}.\n  Use plain spaces."
     near = f" in {quoted(line.strip())}" if line.strip() else ""
     opened = error.context_mark.line + 1 if error.context_mark else number
     where = f"here and from line {opened} on" if opened < number else "here"
