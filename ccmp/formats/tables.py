@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -35,21 +34,21 @@ class StockRow(NamedTuple):
 def read_workload(path: str | Path) -> Workload:
     """Read a table of `product` and `quantity`. Repeated products add up."""
     path = Path(path)
-    demand: dict[str, int] = {}
+    products, quantities = _Column("product", _parse_name), _Column("quantity", parse_units)
+    by_cell: dict[str, int] = {}
     lines: dict[tuple[str, str], int] = {}
-    read_product, read_units = _column("product", _parse_name), _column("quantity", parse_units)
     with open_text(path, "workload file", "CSV") as text:
         table = Table(text, path, {"product": PRODUCT, "quantity": QUANTITY})
-        for line, (product_cell, units_cell) in table.rows():
+        for line, (cell, quantity) in table.rows():
             try:
-                product, units = read_product(product_cell), read_units(units_cell)
+                if (so_far := by_cell.get(cell)) is None:
+                    lines.setdefault(("product", products[cell]), line)
+                by_cell[cell] = (so_far or 0) + quantities[quantity]
             except BadValue as fault:
                 table.refuse(line, fault.problem, fault.fix)
-                continue
-            if product in demand:
-                demand[product] += units
-            else:
-                demand[product], lines["product", product] = units, line
+    demand: dict[str, int] = {}
+    for cell, units in by_cell.items():
+        demand[products[cell]] = demand.get(products[cell], 0) + units
     source = Source(str(path), lines)
     _refuse_total(demand, source)
     return Workload(demand, source=source)
@@ -59,29 +58,30 @@ def read_stock(path: str | Path) -> list[StockRow]:
     """Read a table of `shelf`, `product` and `quantity`."""
     path = Path(path)
     rows = []
-    read_shelf, read_product = _column("shelf", _parse_name), _column("product", _parse_name)
-    read_units = _column("quantity", parse_stock)
+    shelves, products = _Column("shelf", _parse_name), _Column("product", _parse_name)
+    quantities = _Column("quantity", parse_stock)
     with open_text(path, "stock file", "CSV") as text:
         table = Table(text, path, {"shelf": SHELF, "product": PRODUCT, "quantity": QUANTITY})
         for line, (shelf, product, units) in table.rows():
             try:
-                rows.append(StockRow(line, read_shelf(shelf), read_product(product), read_units(units)))
+                rows.append(StockRow(line, shelves[shelf], products[product], quantities[units]))
             except BadValue as fault:
                 table.refuse(line, fault.problem, fault.fix)
     return rows
 
 
-def _column(name: str, parse: Callable[[str], _Value]) -> Callable[[str], _Value]:
-    """A parser for one column's cells. Long tables repeat their values, so it remembers them."""
+class _Column(dict[str, _Value]):
+    """The value of each cell of a column, parsed on first sight: long tables repeat their cells."""
 
-    @lru_cache(maxsize=1 << 17)
-    def read(cell: str) -> _Value:
+    def __init__(self, name: str, parse: Callable[[str], _Value]) -> None:
+        self._name, self._parse = name, parse
+
+    def __missing__(self, cell: str) -> _Value:
         try:
-            return parse(cell.strip(BLANKS))
+            self[cell] = value = self._parse(cell.strip(BLANKS))
         except BadValue as fault:
-            raise BadValue(f"the {name} {fault.problem}", fault.fix) from None
-
-    return read
+            raise BadValue(f"the {self._name} {fault.problem}", fault.fix) from None
+        return value
 
 
 def _parse_name(text: str) -> str:

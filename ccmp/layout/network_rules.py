@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 
 from ccmp.layout.findings import Finding, finding
 from ccmp.layout.junction_rules import Merged
@@ -16,6 +17,7 @@ def network_findings(site: Site, merged: Merged, meant: Sequence[Road]) -> Itera
     if not site.roads:
         return
 
+    @cache
     def resolve(name: str) -> str:
         return merged.get(name) or merged.get(nearest(name, merged) or name, name)
 
