@@ -21,6 +21,7 @@ ENDINGS = {
 
 PARAMETERS = {"OutputFlag": 0, "Threads": 1, "Seed": 0}  # set before the start, which prints the licence
 SENSES = {"<=": "<", ">=": ">", "==": "="}
+FREE_LICENCE_SIZE = 2000
 WAY_OUT = "use --solver highs, which needs no licence"
 
 
@@ -33,14 +34,16 @@ def solve(matrix: Matrix, settings: Settings) -> Answer:
             f"Gurobi is not installed. Run `pip install gurobipy`, or {WAY_OUT}."
         ) from None
     try:
-        environment = gurobipy.Env(params=_parameters(settings))
+        environment = gurobipy.Env(params=_parameters(matrix, settings))
     except gurobipy.GurobiError as error:
         raise UnavailableError(
             f"Gurobi cannot start: {error}. Install a valid licence, or {WAY_OUT}."
         ) from None
     with environment, gurobipy.Model(env=environment) as model:
-        _load(model, matrix)
         try:
+            if max(matrix.width, matrix.height) > FREE_LICENCE_SIZE:
+                _probe_licence(environment)
+            _load(model, matrix)
             model.optimize()
         except gurobipy.GurobiError as error:
             if error.errno != gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
@@ -52,15 +55,26 @@ def solve(matrix: Matrix, settings: Settings) -> Answer:
         return _answer(model)
 
 
-def _parameters(settings: Settings) -> dict[str, float]:
+def _parameters(matrix: Matrix, settings: Settings) -> dict[str, float]:
     parameters: dict[str, float] = {**PARAMETERS, "MIPGap": settings.gap}
     if settings.time_limit is not None:
         parameters["TimeLimit"] = settings.time_limit
     if settings.node_limit is not None:
         parameters["NodeLimit"] = settings.node_limit
+    if matrix.integer.any() and np.isinf(matrix.lower).any():
+        parameters["Presolve"] = 0  # in version 14.0 it loses the optimum of some such models
     if settings.strict:
         parameters["IntFeasTol"] = parameters["FeasibilityTol"] = STRICT_TOLERANCE
     return parameters
+
+
+def _probe_licence(environment: Any) -> None:
+    """Have a size-limited licence refuse an empty model, which is far quicker than loading the real one."""
+    import gurobipy
+
+    with gurobipy.Model(env=environment) as probe:
+        probe.addMVar(FREE_LICENCE_SIZE + 1)
+        probe.optimize()
 
 
 def _load(model: Any, matrix: Matrix) -> None:

@@ -18,7 +18,19 @@ ENDINGS = {
     "kSolutionLimit": Ending.LIMIT,  # the node limit
 }
 
-OPTIONS = {"output_flag": False, "threads": 1, "random_seed": 0}
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "random_seed": 0,
+    # Without these four, traffic models of a few hundred integers take half the time.
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+INTERIOR_POINT_WIDTH = 10_000
+"""On flow LPs with more columns than this, the interior point method with crossover beats the simplex."""
 
 
 def solve(matrix: Matrix, settings: Settings) -> Answer:
@@ -26,12 +38,14 @@ def solve(matrix: Matrix, settings: Settings) -> Answer:
     import highspy
 
     highs = highspy.Highs()
-    for option, value in _options(settings).items():
+    for option, value in _options(matrix, settings).items():
         if highs.setOptionValue(option, value) == highspy.HighsStatus.kError:
             raise PlanningError(f"it does not accept {option} = {value}")
     if _load(highs, matrix) == highspy.HighsStatus.kError:
         raise PlanningError("it does not accept the model's numbers")
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus().name == "kNotset":
+        highs.setOptionValue("threads", 0)  # the calling program has already sized HiGHS's one thread pool
+        highs.run()
     status = highs.getModelStatus()
     if status.name not in ENDINGS:
         raise PlanningError(f"it ended with the status '{highs.modelStatusToString(status)}'")
@@ -42,14 +56,16 @@ def solve(matrix: Matrix, settings: Settings) -> Answer:
     return Answer(ENDINGS[status.name], np.array(solution.col_value), duals)
 
 
-def _options(settings: Settings) -> dict[str, object]:
+def _options(matrix: Matrix, settings: Settings) -> dict[str, object]:
     options: dict[str, object] = {**OPTIONS, "mip_rel_gap": float(settings.gap)}
     if settings.time_limit is not None:
         options["time_limit"] = float(settings.time_limit)
     if settings.node_limit is not None:
-        options["mip_max_nodes"] = int(settings.node_limit)
+        options["mip_max_nodes"] = min(int(settings.node_limit), np.iinfo(np.int32).max)
     if settings.strict:
         options["mip_feasibility_tolerance"] = options["primal_feasibility_tolerance"] = STRICT_TOLERANCE
+    elif matrix.width > INTERIOR_POINT_WIDTH and not matrix.integer.any():
+        options["solver"] = "ipx"
     return options
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ccmp.contracts import LinearModel, UndecidedError, Var
+from ccmp.contracts import Contract, LinearModel, UndecidedError, Var, compile_model
 from ccmp.model import InputError, PlanningError
 from ccmp.solvers import cbc, gurobi, highs
 from ccmp.solvers.backend import Answer, Backend, Ending, Settings, UnavailableError
@@ -18,6 +18,8 @@ CHOICES = {"auto": ("gurobi", "highs"), "gurobi": ("gurobi",), "cbc": ("cbc",), 
 
 ORACLE_NODES = 20_000
 """Over unbounded integers a search need not end, so the algebra's questions have a limit."""
+
+_PROBE = Matrix.of(compile_model(Contract("probe", [Var("probe", integer=False) <= 1])))
 
 
 @dataclass(frozen=True)
@@ -113,17 +115,19 @@ class _Attempt:
         raise self._failure(fault)
 
     def _run(self, matrix: Matrix, strict: bool) -> Answer:
-        if matrix.contradictory:
-            return Answer(Ending.INFEASIBLE)
-        settled = matrix.with_loose_columns_fixed()
-        if settled is None:
-            return Answer(Ending.NO_OPTIMUM)
-        if settled.height == 0:
-            return Answer(Ending.OPTIMAL, settled.lower, np.zeros(0))
+        fixed = None if matrix.contradictory else matrix.with_loose_columns_fixed()
+        if fixed is not None and fixed.height > 0:
+            return self._call(fixed, strict)
+        self._call(_PROBE, strict)  # there is nothing to solve, but a missing solver must not get the credit
+        if fixed is None:
+            return Answer(Ending.INFEASIBLE if matrix.contradictory else Ending.NO_OPTIMUM)
+        return Answer(Ending.OPTIMAL, fixed.lower, np.zeros(0))
+
+    def _call(self, matrix: Matrix, strict: bool) -> Answer:
         limit = self.settings.time_limit
         left = None if limit is None else max(0.0, limit - (time.monotonic() - self.started))
         try:
-            return self.backend(settled, replace(self.settings, time_limit=left, strict=strict))
+            return self.backend(matrix, replace(self.settings, time_limit=left, strict=strict))
         except UnavailableError:
             raise
         except Exception as error:  # three libraries and a child process, each with its own ways to fail
