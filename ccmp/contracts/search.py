@@ -1,7 +1,7 @@
 """Find a behaviour that satisfies a formula, by a search over its Boolean structure.
 
 The search assumes literals and asks the oracle for a behaviour that satisfies the inequalities among them.
-It branches only on a disjunction which that behaviour breaks. At a dead end it learns which inequalities
+It branches on a disjunction which that behaviour breaks. At a dead end it learns which inequalities
 clash, and jumps back to the latest choice that had a part in it, so unrelated parts do not multiply the work.
 """
 
@@ -57,6 +57,7 @@ class _Search:
         self.assumed: dict[int, Blame] = {}  # in the order of assuming
         self.choices: list[Choice] = []
         self.learned: list[Clause] = []
+        self.dead_ends: set[int] = set()
         self.doubt: UndecidedError | None = None
 
     def run(self, root: int) -> Behaviour | None:
@@ -145,17 +146,25 @@ class _Search:
         return blame
 
     def _choose(self) -> Blame | None:
-        """Try the first option of the newest clause that the behaviour breaks."""
-        broken = next(
-            each for each in reversed(self._open_clauses()) if not any(map(self._holds, each.options))
+        """Try the first option of the shortest pressing clause, the newest in a tie.
+
+        A clause presses if the behaviour breaks it, or if it has led to a dead end before: left until later,
+        it would lead there again under each option of a longer clause.
+        """
+        pressing = (
+            options
+            for options, _ in reversed(self._open_clauses())
+            if not self.dead_ends.isdisjoint(options) or not any(map(self._holds, options))
         )
-        self.choices.append(Choice(broken.options[0], len(self.assumed)))
-        return self._assume(broken.options[0], 1 << (len(self.choices) - 1))
+        literal = min(pressing, key=len)[0]
+        self.choices.append(Choice(literal, len(self.assumed)))
+        return self._assume(literal, 1 << (len(self.choices) - 1))
 
     def _reverse_choice(self, blame: Blame) -> Blame | None:
         """Go back to the latest choice to blame, whose opposite now follows from the others."""
         latest = blame.bit_length() - 1
         choice = self.choices[latest]
+        self.dead_ends.add(choice.literal)
         del self.choices[latest:]
         while len(self.assumed) > choice.mark:
             self.assumed.popitem()
