@@ -1,11 +1,12 @@
 """Plans small enough to check by hand, a pen to draw them with, and ways to damage them."""
 
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
 
-from ccmp.model import HANDLING, STRETCH, Block, Lot, Mode, Plan, Robot, Run, Stretches, Workload
+from ccmp.model import HANDLING, STRETCH, Block, Lot, Mode, Plan, Robot, Run, Shelf, Stretches, Workload
 from tests.sites import loop
 
 EAST, NORTH, WEST, SOUTH = 0.0, math.pi / 2, math.pi, -math.pi / 2
@@ -143,6 +144,81 @@ def relay(bolts=3, nuts=2, mode=Mode.PICK):
         manifests=[[Lot("S1", "bolt", bolts), Lot("S1", "nut", nuts)]],
         site=loop(mode=mode),
     )
+
+
+def tangle(seed):
+    """A plan with random permutations and repeats, whose goods balance but whose robots jump between passes.
+
+    Times are multiples of a quarter of a second, so they add up exactly.
+    """
+    rng = random.Random(seed)
+    robots, sorts = rng.randint(1, 6), rng.random() < 0.5
+    loaded, blocks, runs = [False] * robots, [], []
+    for last in [False] * rng.randint(1, 5) + [True]:
+        successor = rng.sample(range(robots), robots)
+        repeats = 1 if last else rng.choice([1, 1, 2, 3, 7, 20])
+        if repeats > 1:
+            wanted = [loaded[track] for track in successor]
+        else:
+            wanted = [not last and rng.random() < 0.5 for _ in successor]
+        idle = not last and rng.random() < 0.25
+        changes = [
+            0 if idle else (a != b) + rng.choice([0, 0, 2]) for a, b in zip(loaded, wanted, strict=True)
+        ]
+        pens = [_scribble(rng, *duty, sorts) for duty in zip(loaded, changes, strict=True)]
+        blocks.append(block(*pens, duration=rng.choice([16.0, 17.25]), successor=successor))
+        runs.append((len(blocks) - 1, repeats))
+        for _ in range(repeats):
+            loaded = [loaded[t] != bool(changes[t] % 2) for t in np.argsort(successor)]
+
+    manifests = [[], [], []]
+    for index, repeats in runs:
+        handlings = blocks[index].handlings
+        for place in handlings["place"][handlings["at_shelf"]].tolist():
+            for units in (repeats // 2, repeats - repeats // 2):
+                manifests[place].append(Lot(rng.choice(["S1", "S2"]), rng.choice("abcde"), units))
+    shelf = Shelf(loop().shelves["S1"].area, loop().shelves["S1"].access, dict.fromkeys("abcde", math.inf))
+    site = loop(mode=Mode.SORT if sorts else Mode.PICK, shelves={"S1": shelf, "S2": shelf})
+    return plan_of(*blocks, runs=runs, manifests=manifests, site=site)
+
+
+def _scribble(rng, loaded, handlings, sorts):
+    pen = Pen(rng.randint(-9, 9), rng.randint(-9, 9), rng.uniform(-9, 9))
+    for index in range(handlings):
+        picks = loaded == bool(index % 2)
+        on_shelf = picks != sorts
+        if rng.random() < 0.7:
+            pen.hold(1, accel=0.5).hold(1, accel=-0.5)
+        place = rng.randrange(3) if on_shelf else 0
+        pen.handle(pick=picks, at_shelf=on_shelf, place=place, seconds=rng.choice([0, 0.25, 2]))
+    return pen.turn(rng.uniform(-3, 3))
+
+
+def passes(plan):
+    """Play the plan the slow way: each pass's start, its block, and the robot on each track."""
+    clock, drivers = 0.0, list(range(plan.robots))
+    for index, repeats in plan.runs:
+        played = plan.blocks[index]
+        for _ in range(repeats):
+            yield clock, played, drivers
+            clock += played.duration
+            drivers = [drivers[track] for track in np.argsort(played.successor)]
+
+
+def events(plan):
+    """Every handling in order, as (robot, is a pick, start, end, x, y, place, product), the slow way."""
+    units = [iter([lot for lot in manifest for _ in range(lot.units)]) for manifest in plan.manifests]
+    rows, picks = [], {}
+    for clock, played, drivers in passes(plan):
+        for track, place, start, end, x, y, pick, on_shelf in played.handlings.tolist():
+            where = next(units[place])[:2] if on_shelf else (list(plan.site.stations)[place], None)
+            rows.append(row := [drivers[track], pick, clock + start, clock + end, x, y, *where])
+            if pick:
+                picks[drivers[track]] = row
+            else:
+                picked = picks.pop(drivers[track])
+                row[-1] = picked[-1] = row[-1] or picked[-1]
+    return [tuple(row) for row in rows]
 
 
 def with_block(plan, index, **changes):

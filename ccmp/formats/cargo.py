@@ -49,6 +49,10 @@ class Cargo:
         self._first_units: list[Indices] = []
         self._goods = {reel: _Goods(reel, self._sorts) for reel in playback.reels}
 
+    def product(self, lot: int) -> str:
+        """The lot's product, or nothing for `NO_LOT`."""
+        return "" if lot == NO_LOT else self.lots[lot].product
+
     def moved(self, at: Pass, drivers: Indices) -> Indices:
         """The lot of every handling in some passes of one run, given their rows of drivers."""
         reel, passes = self._playback.reels[at.run], len(drivers)

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ccmp.formats.atomic import replacing
 from ccmp.formats.cargo import NO_LOT, Cargo
-from ccmp.formats.exporting import BATCH_ROWS, RESOLUTION, check_window, encoded, quoted
+from ccmp.formats.csv_text import BATCH_ROWS, decimals, lines, names
 from ccmp.formats.playback import Indices, Pass, Playback, malformed
+from ccmp.formats.window import RESOLUTION, check_window
 from ccmp.model import InputError, Plan, Progress, Records, robot_name, silent
 
 HEADER = b"t,robot,x,y,theta,steer,wheel_speed,product\n"
@@ -93,7 +94,7 @@ class _Sampler:
 
     def __init__(self, playback: Playback) -> None:
         self._playback, self._cargo = playback, Cargo(playback)
-        self._names = [robot_name(robot) for robot in range(playback.plan.robots)]
+        self._names = names(np.arange(playback.plan.robots), robot_name)
         self._loads: _Loads | None = None
 
     def rows(self, at: Pass, times: Floats) -> bytes:
@@ -105,19 +106,11 @@ class _Sampler:
         stretches = block.motion.between(float(clock[0]), float(clock[-1]))
         states = _states(stretches, tracks, clock, playback.plan.site.robot.wheelbase)
         states.wheel_speed[times > playback.run_starts[-1]] = 0.0
-        lots = self._loads.lots(tracks, clock)
-        products = {
-            lot: "" if lot == NO_LOT else quoted(self._cargo.lots[lot].product)
-            for lot in np.unique(lots).tolist()
-        }
-        stamps = [f"{time:z.6f}" for time in times.tolist()]
-        keys = [f"{stamp},{name}" for stamp in stamps for name in self._names]
-        rows = zip(keys, *(column.ravel().tolist() for column in (*states, lots)), strict=True)
-        return encoded(
-            [
-                f"{key},{x:z.6f},{y:z.6f},{theta:z.6f},{steer:z.6f},{speed:z.6f},{products[lot]}\n"
-                for key, x, y, theta, steer, speed, lot in rows
-            ]
+        return lines(
+            decimals(times).repeat(len(tracks), axis=0),
+            np.tile(self._names, (len(times), 1)),
+            *(decimals(column.ravel()) for column in states),
+            names(self._loads.lots(tracks, clock).ravel(), self._cargo.product),
         )
 
 

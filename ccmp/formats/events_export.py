@@ -3,14 +3,14 @@
 import math
 import os
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
 from ccmp.formats.atomic import replacing
 from ccmp.formats.cargo import Cargo
-from ccmp.formats.exporting import BATCH_ROWS, RESOLUTION, check_window, encoded, quoted
+from ccmp.formats.csv_text import BATCH_ROWS, decimals, lines, names
 from ccmp.formats.playback import Pass, Playback
+from ccmp.formats.window import RESOLUTION, check_window
 from ccmp.model import Plan, Progress, robot_name, silent
 
 HEADER = b"robot,action,start,end,x,y,place,product\n"
@@ -58,7 +58,6 @@ class _Rows:
 
     def __init__(self, playback: Playback) -> None:
         self._playback, self._cargo = playback, Cargo(playback)
-        self._names = [robot_name(robot) for robot in range(playback.plan.robots)]
         self._stations = list(playback.plan.site.stations)
 
     def within(self, at: Pass, passes: int, start: float, end: float) -> Iterator[bytes]:
@@ -70,31 +69,17 @@ class _Rows:
         starts, ends = clock + handlings["start"], clock + handlings["end"]
         chosen = np.argwhere((ends >= start - RESOLUTION / 2) & (starts <= end + RESOLUTION / 2))
         for first in range(0, len(chosen), BATCH_ROWS):
-            cells = tuple(chosen[first : first + BATCH_ROWS].T)
-            events = handlings[cells[1]]
-            columns = (
-                drivers[cells[0], events["track"]],
-                *(events["pick"], starts[cells], ends[cells], events["x"], events["y"]),
-                *(np.where(events["at_shelf"], -1, events["place"]), lots[cells]),
+            row, index = chosen[first : first + BATCH_ROWS].T
+            events, lot = handlings[index], lots[row, index]
+            yield lines(
+                names(drivers[row, events["track"]], robot_name),
+                names(events["pick"], lambda pick: "pick" if pick else "drop"),
+                *map(decimals, (starts[row, index], ends[row, index], events["x"], events["y"])),
+                names(np.where(events["at_shelf"], len(self._stations) + lot, events["place"]), self._place),
+                names(lot, self._cargo.product),
             )
-            yield self._text(zip(*(column.tolist() for column in columns), strict=True))
 
-    def _text(self, rows: Iterator[tuple[int, bool, float, float, float, float, int, int]]) -> bytes:
-        """Each row ends with its station, or -1 at a shelf, and its lot."""
-        names, lots, stations = self._names, self._cargo.lots, self._stations
-        return encoded(
-            [
-                f"{names[robot]},{'pick' if pick else 'drop'},{start:z.6f},{end:z.6f},{_point(x, y)},"
-                f"{_field(lots[lot].shelf if station < 0 else stations[station])},"
-                f"{_field(lots[lot].product)}\n"
-                for robot, pick, start, end, x, y, station, lot in rows
-            ]
-        )
-
-
-_field = lru_cache(maxsize=2**16)(quoted)
-
-
-@lru_cache(maxsize=2**16)
-def _point(x: float, y: float) -> str:
-    return f"{x:z.6f},{y:z.6f}"
+    def _place(self, key: int) -> str:
+        """The keys number the stations, and then the shelves of the lots."""
+        stations = self._stations
+        return stations[key] if key < len(stations) else self._cargo.lots[key - len(stations)].shelf

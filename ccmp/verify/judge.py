@@ -1,5 +1,6 @@
 """Run every check: each block once, each pair of blocks that meet once, and then the loads and the books."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -13,10 +14,12 @@ from ccmp.verify.reach import check_reach
 from ccmp.verify.report import MOST_PER_RULE, Report
 from ccmp.verify.structure import motion_flaw, outline_flaws
 from ccmp.verify.timeline import Pass, Timeline
-from ccmp.verify.tracks import split_tracks
+from ccmp.verify.tracks import Tracks, split_tracks
 from ccmp.verify.verdict import TOLERANCE, Rule, Verdict, Violation
 
 STAGE = "Verifying"
+
+_WORTH_A_THREAD = 50_000  # stretches in a block
 
 
 def judge(plan: Plan, progress: Progress) -> Verdict:
@@ -56,12 +59,23 @@ class Trial:
         if flaw := motion_flaw(records, duration, self._robots):
             self.report.add(Violation(Rule.MALFORMED, f"block {index}: {flaw}."))
         elif at is not None:
-            tracks, read = split_tracks(records, duration, self._robots), self.report.read
-            faults, self._ends[index] = self._kinematics.check_block(tracks)
-            read(kinematics.SHEET, faults, at)
-            read(roads.SHEET, self._roads.check_block(tracks), at)
-            read(separation.SHEET, separation.check_separation(tracks, self._site.robot.separation), at)
-            read(handling.SHEET, handling.check_handlings(block.handlings, tracks, self._site), at)
+            tracks, least = split_tracks(records, duration, self._robots), self._site.robot.separation
+            if len(records) < _WORTH_A_THREAD:
+                self._check_each_track(index, tracks, at)
+                faults = separation.check_separation(tracks, least)
+            else:
+                with ThreadPoolExecutor(1) as pool:
+                    pending = pool.submit(separation.check_separation, tracks, least)
+                    self._check_each_track(index, tracks, at)
+                    faults = pending.result()
+            self.report.read(separation.SHEET, faults, at)
+
+    def _check_each_track(self, index: int, tracks: Tracks, at: Pass) -> None:
+        faults, self._ends[index] = self._kinematics.check_block(tracks)
+        self.report.read(kinematics.SHEET, faults, at)
+        self.report.read(roads.SHEET, self._roads.check_block(tracks), at)
+        faults = handling.check_handlings(self.timeline.blocks[index].handlings, tracks, self._site)
+        self.report.read(handling.SHEET, faults, at)
 
     def check_joins(self) -> None:
         for (before, after), at in self.timeline.joins().items():

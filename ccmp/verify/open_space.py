@@ -1,18 +1,28 @@
 """The parts of each road on which a robot's disc is not in open space, by exact distance."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ccmp.model import Site
+from ccmp.model import Shape, Site
 from ccmp.verify.verdict import TOLERANCE
 
 Interval = tuple[float, float]
 Geometries = NDArray[Any]
 
 _HALVINGS = 60
+
+
+def polygons(shapes: Sequence[Shape]) -> Geometries:
+    """The shapes as shapely's, made in one call."""
+    if not shapes:
+        return np.zeros(0, object)
+    owners = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
+    rings = shapely.linearrings([corner for shape in shapes for corner in shape], indices=owners)
+    return np.asarray(shapely.polygons(rings))
 
 
 def blocked_parts(site: Site) -> dict[int, list[Interval]]:
@@ -35,7 +45,7 @@ def blocked_parts(site: Site) -> dict[int, list[Interval]]:
     # Between those intervals a road crosses no wall, so one point tells whether it is in open space.
     gaps = [(road, gap) for road, parts in near.items() for gap in _gaps(parts, lines[road].length)]
     middles = shapely.line_interpolate_point(lines[[road for road, _ in gaps]], [sum(g) / 2 for _, g in gaps])
-    floor, *solids = (shapely.Polygon(shape) for shape in outlines)
+    floor, *solids = polygons(outlines)
     outside = ~shapely.intersects(floor, middles)
     outside[shapely.STRtree(solids).query(middles, "intersects")[0]] = True
     for index in np.flatnonzero(outside):

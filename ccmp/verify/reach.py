@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from ccmp.model import HANDLING, Plan, Records, Shape
+from ccmp.verify.open_space import polygons
 from ccmp.verify.report import Report
 from ccmp.verify.timeline import Indices, Timeline
 from ccmp.verify.verdict import TOLERANCE, Rule
@@ -49,7 +50,7 @@ def _first_uses(handlings: Records) -> Indices:
 def _inside(stops: Records, areas: dict[str, tuple[Shape, ...]]) -> set[tuple[int, str]]:
     """Each pair of a stop and an area that holds it."""
     owners = [name for name, shapes in areas.items() for _ in shapes]
-    tree = shapely.STRtree([shapely.Polygon(shape) for shapes in areas.values() for shape in shapes])
+    tree = shapely.STRtree(polygons([shape for shapes in areas.values() for shape in shapes]))
     points = np.asarray(shapely.points(stops["x"], stops["y"]))
     found, shapes = tree.query(points, "dwithin", TOLERANCE).tolist()
     return {(stop, owners[shape]) for stop, shape in zip(found, shapes, strict=True)}

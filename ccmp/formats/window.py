@@ -1,4 +1,4 @@
-"""What the exports share: checking the window of time, and quoting names."""
+"""The window of time that an export covers."""
 
 import math
 
@@ -6,8 +6,6 @@ from ccmp.model import InputError
 
 RESOLUTION = 1e-6
 """Exports give six decimals."""
-
-BATCH_ROWS = 2**15
 
 
 def check_window(start: float, end: float | None, duration: float) -> None:
@@ -21,15 +19,3 @@ def check_window(start: float, end: float | None, duration: float) -> None:
         raise InputError(
             f"start ({start} s) is after the plan ends, at {duration:.6f} s. Give an earlier one."
         )
-
-
-def quoted(name: str) -> str:
-    """The name as a CSV field."""
-    if "," in name or '"' in name or "\n" in name or "\r" in name:
-        return '"' + name.replace('"', '""') + '"'
-    return name
-
-
-def encoded(lines: list[str]) -> bytes:
-    """The lines as UTF-8."""
-    return "".join(lines).encode("utf-8", "backslashreplace")
