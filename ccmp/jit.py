@@ -1,21 +1,35 @@
-"""Compile hot loops with numba, and cache the machine code wherever a folder is writable."""
+"""Compile hot loops with numba, and cache the machine code wherever a folder is writable.
+
+The cache notices changes to a function's own file only. After editing a kernel that is called from another
+file, delete the `__pycache__` folder beside the caller.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+wide = cast(Callable[[Any], int], np.int64)
+"""Pass a kernel a 64-bit integer. It would be compiled again for each narrower type and each literal."""
+
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on its first call. It releases the interpreter lock, so threads run it in parallel.
+    """Compile `function` on its first call. It releases the interpreter lock, so threads run in parallel."""
+    return _compile(function)
 
-    The cache notices changes to the function's own file only. After editing a kernel that is called from
-    another file, delete the `__pycache__` folder beside the caller.
-    """
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so may pass arrays around without counting references to them."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    common = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(cache=True, **common)(function)
     except RuntimeError:  # neither the package's folder nor the home folder can be written
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(**common)(function)
     return cast(Function, compiled)

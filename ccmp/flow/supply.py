@@ -1,8 +1,8 @@
 """The workload's contract: which roads the wanted units can come from, with products pooled.
 
-Traffic does not care which product a robot carries, only on which road it stops. So shelves that the same roads
-reach form one *zone*, and products with the same choice of zones form one *pool* wherever that loses nothing.
-A product with no choice adds no variable at all. In sort mode read "go to" for "come from".
+Traffic does not care which product a robot carries, only on which road it stops. So shelves that the same
+roads reach form one *zone*, and products with the same choice of zones form one *pool* wherever that loses
+nothing. A product with no choice adds no variable at all. In sort mode read "go to" for "come from".
 """
 
 import math
@@ -75,7 +75,7 @@ class Supply:
             lots = [lot for product, units in products.items() for lot in self._lots(zone, product, units)]
             weights = [solution.value(var) for var in self._on_road[zone]] if len(zone) > 1 else [1.0]
             for road, units in zip(zone, apportion(sum(products.values()), weights), strict=True):
-                by_road[road] += _take(lots, units)
+                by_road[road] += take_units(lots, units)
         return {road: by_road[road] for road in sorted(by_road) if by_road[road]}
 
     def _add(self, product: str, units: int) -> None:
@@ -154,7 +154,7 @@ def _unpool(pool: _Pool, shares: list[int]) -> list[tuple[Zone, str, int]]:
     return parts
 
 
-def _take(lots: list[Lot], units: int) -> list[Lot]:
+def take_units(lots: list[Lot], units: int) -> list[Lot]:
     """Remove `units` from the end of `lots`, splitting the last lot that is touched."""
     taken = []
     while units:

@@ -1,5 +1,6 @@
 """The site file."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,7 +20,7 @@ _UNKNOWN_SHELVES_SHOWN = 20
 _Stock = dict[str, dict[str, float]]
 
 
-def read_site(path: str | Path, stock: str | Path | None = None) -> Site:
+def read_site(path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None) -> Site:
     """Read a site, without applying the layout rules. A `stock` table replaces all of the site's own stock.
 
     Raises `InputError` unless the result holds everything that the files say.
@@ -30,7 +31,9 @@ def read_site(path: str | Path, stock: str | Path | None = None) -> Site:
     return site
 
 
-def inspect_site(path: str | Path, stock: str | Path | None = None) -> tuple[Site | None, list[Finding]]:
+def inspect_site(
+    path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None
+) -> tuple[Site | None, list[Finding]]:
     """Read a site and find all that is wrong with it, the layout rules included.
 
     The site is None where `read_site` would refuse it. Only a file that cannot be used at all raises.
@@ -40,7 +43,7 @@ def inspect_site(path: str | Path, stock: str | Path | None = None) -> tuple[Sit
     return site if whole else None, in_reading_order([*findings, *check_site(site)])
 
 
-def _read(path: Path, stock: str | Path | None) -> tuple[Site, list[Finding]]:
+def _read(path: Path, stock: str | os.PathLike[str] | None) -> tuple[Site, list[Finding]]:
     """The site with the first of everything that is repeated, and findings for what had to be left out."""
     with open_text(path, "site file", "YAML") as text:
         tree = parse_yaml(text.read(), path)
@@ -60,7 +63,7 @@ def _read(path: Path, stock: str | Path | None) -> tuple[Site, list[Finding]]:
         roads=tuple(dict.fromkeys(file.roads)),
         stations={name: Station(station.area) for name, station in file.stations.items()},
         shelves={name: Shelf(s.area, tuple(s.access), held[name]) for name, s in file.shelves.items()},
-        source=Source(str(path), _lines(file, tree)),
+        source=Source(str(path), _lines(file, tree), (str(path.parent / file.stock),) if file.stock else ()),
     )
     return site, [*findings, *_repeated_roads(file, tree, site.source), *unknown_shelves]
 
@@ -99,7 +102,9 @@ def _repeated_roads(file: SiteFile, tree: Tree, source: Source) -> Iterator[Find
         seen.add(road)
 
 
-def _stock(file: SiteFile, tree: Tree, path: Path, table: str | Path | None) -> tuple[_Stock, list[Finding]]:
+def _stock(
+    file: SiteFile, tree: Tree, path: Path, table: str | os.PathLike[str] | None
+) -> tuple[_Stock, list[Finding]]:
     """What each shelf holds, and findings for the rows that name no shelf."""
     if table is not None:
         return _add_table({name: {} for name in file.shelves}, Path(table))

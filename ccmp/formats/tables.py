@@ -1,5 +1,6 @@
 """Workload and stock tables."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -31,7 +32,7 @@ class StockRow(NamedTuple):
     units: float
 
 
-def read_workload(path: str | Path) -> Workload:
+def read_workload(path: str | os.PathLike[str]) -> Workload:
     """Read a table of `product` and `quantity`. Repeated products add up."""
     path = Path(path)
     products, quantities = _Column("product", _parse_name), _Column("quantity", parse_units)
@@ -54,7 +55,7 @@ def read_workload(path: str | Path) -> Workload:
     return Workload(demand, source=source)
 
 
-def read_stock(path: str | Path) -> list[StockRow]:
+def read_stock(path: str | os.PathLike[str]) -> list[StockRow]:
     """Read a table of `shelf`, `product` and `quantity`."""
     path = Path(path)
     rows = []

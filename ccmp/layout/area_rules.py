@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ccmp.layout.findings import Finding, finding
+from ccmp.layout.findings import finding
 from ccmp.layout.geometry import (
     TOLERANCE,
     Geometries,
@@ -23,7 +23,7 @@ from ccmp.layout.geometry import (
     polygons,
 )
 from ccmp.layout.wording import at_least, at_most, compass, coordinates, listing, metres
-from ccmp.model import Point, Road, Shape, Site
+from ccmp.model import Finding, Point, Road, Shape, Site
 
 
 class _Thing(NamedTuple):

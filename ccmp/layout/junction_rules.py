@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 import shapely
 
-from ccmp.layout.findings import Finding, finding
+from ccmp.layout.findings import finding
 from ccmp.layout.geometry import TOLERANCE, closer_than
 from ccmp.layout.lanes import Lane
 from ccmp.layout.layout import Layout
 from ccmp.layout.wording import coordinates, metres
-from ccmp.model import STRAIGHT, Site
+from ccmp.model import STRAIGHT, Finding, Site
 
 NEARLY_STRAIGHT = math.radians(3)
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
-from ccmp.layout.findings import Finding, finding
+from ccmp.layout.findings import finding
 from ccmp.layout.junction_rules import Merged
 from ccmp.layout.wording import listing, nearest
-from ccmp.model import Road, Site
+from ccmp.model import Finding, Road, Site
 
 _Link = tuple[str, str]
 

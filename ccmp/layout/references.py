@@ -1,8 +1,8 @@
 """The rule that comes before all geometry: roads name junctions that exist."""
 
-from ccmp.layout.findings import Finding, finding
+from ccmp.layout.findings import finding
 from ccmp.layout.wording import suggestion
-from ccmp.model import Site
+from ccmp.model import Finding, Site
 
 
 def unknown_junctions(site: Site) -> list[Finding]:

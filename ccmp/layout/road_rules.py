@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import shapely
 
-from ccmp.layout.findings import Finding, finding
+from ccmp.layout.findings import finding
 from ccmp.layout.geometry import SLIVER, TOLERANCE, Segments, closer_than, nearest_points
 from ccmp.layout.junction_rules import Merged, hair
 from ccmp.layout.lanes import Lane
 from ccmp.layout.layout import Layout
 from ccmp.layout.short_roads import joined_by_short_roads
 from ccmp.layout.wording import at_least, at_most, compass, coordinates, metres
-from ccmp.model import Point, Road, Site
+from ccmp.model import Finding, Point, Road, Site
 
 
 @dataclass

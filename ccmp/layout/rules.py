@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ccmp.layout.area_rules import area_findings, clearance_findings
-from ccmp.layout.findings import Finding, finding, in_reading_order
+from ccmp.layout.findings import finding, in_reading_order
 from ccmp.layout.junction_rules import junction_findings, merge_twins
 from ccmp.layout.layout import build_layout
 from ccmp.layout.network_rules import network_findings
@@ -15,7 +15,7 @@ from ccmp.layout.references import unknown_junctions
 from ccmp.layout.road_rules import road_findings
 from ccmp.layout.service_rules import periodic_findings, unreached_findings
 from ccmp.layout.wording import metres
-from ccmp.model import Shape, Site
+from ccmp.model import Finding, Shape, Site
 
 _IMPLAUSIBLE_WIDTH = 1000.0
 

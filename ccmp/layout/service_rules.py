@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ccmp.layout.findings import Finding, finding
+from ccmp.layout.findings import finding
 from ccmp.layout.geometry import SLIVER, TOLERANCE, Geometries, Segments, polygons
 from ccmp.layout.lanes import Lane
 from ccmp.layout.layout import Layout
 from ccmp.layout.spans import Span
 from ccmp.layout.wording import at_least, metres
-from ccmp.model import Shape, Site
+from ccmp.model import Finding, Shape, Site
 
 PERIODIC_CAPACITY = 2
 

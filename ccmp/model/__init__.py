@@ -1,6 +1,7 @@
 """Frozen values that every other package shares: site, robot, workload and plan."""
 
 from ccmp.model.errors import CcmpError, InputError, PlanningError, UnservableError
+from ccmp.model.finding import Finding, Severity
 from ccmp.model.plan import (
     HANDLING,
     STRETCH,
@@ -26,6 +27,7 @@ __all__ = [
     "UNLIMITED",
     "Block",
     "CcmpError",
+    "Finding",
     "InputError",
     "Lot",
     "Manifest",
@@ -39,6 +41,7 @@ __all__ = [
     "Road",
     "Robot",
     "Run",
+    "Severity",
     "Shape",
     "Shelf",
     "Site",

@@ -62,10 +62,12 @@ class Source:
     """Where a value was read from, so that a message can point at it.
 
     `lines` is keyed by kind and name, as in `("road", "A→B")`, `("shelf", "S1")` or `("product", "bolt")`.
+    `includes` are the other files that it names.
     """
 
     file: str | None = None
     lines: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    includes: tuple[str, ...] = ()
 
     def locate(self, kind: str, name: str) -> str:
         """The prefix for a message about this item: `file:line: `, or as much of it as is known."""

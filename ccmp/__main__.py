@@ -1,0 +1,5 @@
+"""`python -m ccmp`."""
+
+from ccmp.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""One function for each command. Each imports what is slow to load only when it is called."""

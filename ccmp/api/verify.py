@@ -1,0 +1,15 @@
+"""`ccmp verify`."""
+
+from ccmp.api.paths import PathLike
+from ccmp.model import Progress, silent
+from ccmp.verify import Verdict, verify
+
+
+def verify_plan(plan: PathLike, *, progress: Progress = silent) -> Verdict:
+    """Prove in continuous time that the plan in this file keeps every rule, or say where it does not.
+
+    Raises `InputError` if the file is not a plan, is damaged, or comes from a newer release.
+    """
+    from ccmp.formats.plan_file import read_plan
+
+    return verify(read_plan(plan), progress)

@@ -1,0 +1,50 @@
+"""A makespan that no plan on these roads can beat, and the contracts that set it."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from ccmp.contracts import Contract, Linear, compile_model, compose, conjoin
+from ccmp.flow.rolling_contracts import RunFlow, fleet_contract, traffic_system
+from ccmp.flow.supply import Supply
+from ccmp.flow.timing import measure
+from ccmp.layout import Layout
+from ccmp.model import PlanningError, Workload
+from ccmp.solvers import Solution, Solver
+
+_NOTABLE = 0.01
+"""A contract binds if it accounts for this share of the bound."""
+
+
+@dataclass(frozen=True)
+class Bound:
+    """`binding` names the contracts that set `makespan`, the weightiest first."""
+
+    makespan: float
+    binding: tuple[str, ...]
+
+
+def lower_bound(layout: Layout, workload: Workload, robots: int, solver: Solver) -> Bound:
+    """The least makespan with at most `robots` if none of them ever waited for another."""
+    roads = {shelf: [span.road for span in spans] for shelf, spans in layout.shelf_spans.items()}
+    supply = Supply(layout.site, workload, roads)
+    flow = RunFlow(layout, measure(layout), supply.visits, loose_ends=True)
+    system = compose(traffic_system(flow), fleet_contract(robots, flow))
+    solution = solve_relaxed(conjoin(system, supply.contract), flow.makespan, solver)
+    # The makespan's cost of 1 is split over the rows that hold it up, in proportion to their duals.
+    shares: dict[str, float] = defaultdict(float)
+    for row, dual in zip(solution.model.rows, solution.duals, strict=True):
+        shares[row.contract] += dual * row.constraint.terms.get(flow.makespan, 0.0)
+    binding = sorted(
+        (name for name in shares if shares[name] >= _NOTABLE), key=lambda n: -round(shares[n], 6)
+    )
+    return Bound(solution.objective, tuple(binding))
+
+
+def solve_relaxed(contract: Contract, objective: Linear, solver: Solver) -> Solution:
+    """Solve a whole-run model, which always has an optimum on a sound layout, allowing fractions."""
+    solution = solver.solve(compile_model(contract, minimize=objective).relaxed())
+    if not solution.found:
+        raise PlanningError(
+            f"{solution.solver} ended as {solution.status.value} on the traffic model. Try another --solver."
+        )
+    return solution

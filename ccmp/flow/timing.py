@@ -1,0 +1,87 @@
+"""What takes the time in rolling traffic: crossing junctions, stopping to handle, and serving at stations."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import shapely
+
+from ccmp.layout import Layout, Span
+from ccmp.motion.kinematics import bend, drive_time, turn_time
+
+
+class Movement(NamedTuple):
+    """Leaving one road for the next, through the junction that they share."""
+
+    road: int
+    onto: int
+    angle: float
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Seconds that each piece of work takes. None can be beaten, so a model built on them gives a bound."""
+
+    movements: tuple[Movement, ...]
+    travel: dict[Movement, float]
+    """A robot's time for the road and the turn at its end."""
+    crossing: dict[Movement, float]
+    """The junction's time: from this robot's passage to the earliest that the next can follow."""
+    shelf_stop: dict[int, float]
+    """What a shelf visit on a road adds to a robot's time."""
+    station_stop: dict[tuple[str, int], float]
+    """What a visit to a station on a road adds to a robot's time."""
+    service: dict[str, float]
+    """The station's time for one robot."""
+    swap: float
+    """The least time for one robot to pull away from a spot and the next to come to rest on it."""
+
+
+def measure(layout: Layout) -> Timing:
+    """Derive the timing of a layout from its robot's limits."""
+    site, robot = layout.site, layout.site.robot
+    swap = 2 * math.sqrt(robot.separation / robot.max_accel)
+    travel, crossing = {}, {}
+    for lane in layout.lanes:
+        for onto in layout.out_of[lane.road.outlet]:
+            movement = Movement(lane.index, onto, bend(lane.heading, layout.lanes[onto].heading))
+            if movement.angle:
+                turn = turn_time(movement.angle, robot)
+                travel[movement], crossing[movement] = drive_time(lane.length, robot) + turn, turn + swap
+            else:
+                travel[movement] = lane.length / robot.max_speed
+                crossing[movement] = robot.separation / robot.max_speed
+
+    shelf_spans: dict[int, list[Span]] = defaultdict(list)
+    for spans in layout.shelf_spans.values():
+        for span in spans:
+            shelf_spans[span.road].append(span)
+    station_spans: dict[tuple[str, int], list[Span]] = defaultdict(list)
+    for name, spans in layout.station_spans.items():
+        for span in spans:
+            station_spans[name, span.road].append(span)
+    # Where one stop could serve both a shelf and a station, stopping may cost nothing.
+    mixed = {road for _, road in station_spans} & shelf_spans.keys()
+
+    def stopping(road: int, spans: list[Span]) -> float:
+        length = layout.lanes[road].length
+        ends = [min(max(at, 0.0), length) for span in spans for at in (span.start, span.end)]
+        split = min(drive_time(at, robot) + drive_time(length - at, robot) for at in ends)
+        return 0.0 if road in mixed else split - drive_time(length, robot)
+
+    def handover(name: str) -> float:
+        width = 2 * float(shapely.minimum_bounding_radius(shapely.Polygon(site.stations[name].area)))
+        return 2 * math.sqrt(max(robot.separation - width, 0.0) / robot.max_accel)
+
+    return Timing(
+        movements=tuple(travel),
+        travel=travel,
+        crossing=crossing,
+        shelf_stop={road: site.shelf_time + stopping(road, spans) for road, spans in shelf_spans.items()},
+        station_stop={
+            key: site.station_time + stopping(key[1], spans) for key, spans in station_spans.items()
+        },
+        service={name: site.station_time + handover(name) for name in site.stations},
+        swap=swap,
+    )

@@ -1,0 +1,46 @@
+"""The compiler's main line: site, layout, contracts, flow, motion, proof."""
+
+from collections.abc import Callable
+
+from ccmp.flow.bound import Bound, lower_bound
+from ccmp.layout import build_layout
+from ccmp.model import PlanningError, Progress, Site, Workload, silent
+from ccmp.solvers import Solver
+from ccmp.synthesis.planned import Planned
+from ccmp.verify import verify
+
+
+def compile_traffic(
+    site: Site,
+    workload: Workload,
+    *,
+    schedule: str,
+    solver: Solver,
+    robots: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = silent,
+) -> tuple[Planned, Bound]:
+    """A verified plan for a workload on a site with no layout errors, and the bound to measure it by."""
+    layout = build_layout(site)
+    plan_with = _planner(schedule)
+    planned = plan_with(
+        layout, workload, robots=robots, time_limit=time_limit, solver=solver, progress=progress
+    )
+    verdict = verify(planned.plan, progress)
+    if not verdict.ok:
+        raise PlanningError(
+            f"The {schedule} plan failed verification, so nothing was written. This is a fault in ccmp; "
+            f"try another --schedule or --robots.\n  {verdict.violations[0]}"
+        )
+    progress("Bounding the makespan", None)
+    return planned, lower_bound(layout, workload, robots or planned.plan.robots, solver)
+
+
+def _planner(schedule: str) -> Callable[..., Planned]:
+    if schedule == "periodic":
+        from ccmp.synthesis.periodic import plan_periodic
+
+        return plan_periodic
+    from ccmp.synthesis.rolling.planner import plan_rolling
+
+    return plan_rolling

@@ -1,0 +1,128 @@
+"""From the log of booked steps to instructions, and from those to a block of the plan."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ccmp.model import HANDLING, STRETCH, Block, Mode, Records, Stretches
+from ccmp.motion import optimal
+from ccmp.synthesis.rolling.bookings import AT_SHELF, AT_STATION, DRIVE, TURN
+from ccmp.synthesis.rolling.job import robot_logs
+from ccmp.synthesis.rolling.lines import Line
+from ccmp.synthesis.rolling.roadmap import Roadmap
+from ccmp.synthesis.rolling.traffic import Traffic
+
+_INSTANT = 1e-9
+"""A stretch shorter than this is rounding, and is left out."""
+
+
+def make_block(
+    roadmap: Roadmap, traffic: Traffic, homes: list[int] | None
+) -> tuple[Block, NDArray[np.int64]]:
+    """The booked traffic as a block, and the bin of each of its manifests.
+
+    If the fleet has returned to its `homes`, track `i` is that of the robot that starts on `homes[i]`.
+    """
+    steps, robots = traffic.bookings.steps, traffic.robots
+    logs = sorted(robot_logs(traffic), key=lambda log: int(steps["node"][log[0]]))
+    duration = float(robots["time"].max())
+    motion, handlings = [], []
+    for track, log in enumerate(logs):
+        own = steps[log]
+        motion.append(_stretches(roadmap, own, track, duration))
+        handlings.append(_handlings(roadmap, own, track))
+    handled = np.concatenate([records for records, _ in handlings], dtype=HANDLING)
+    at_shelf = handled["at_shelf"]
+    stops = np.column_stack([handled["place"], np.concatenate([nodes for _, nodes in handlings])])[at_shelf]
+    manifests, handled["place"][at_shelf] = np.unique(stops, axis=0, return_inverse=True)
+    ends = steps["node"][[log[-1] for log in logs]]
+    successor = np.arange(len(logs)) if homes is None else np.searchsorted(sorted(homes), ends)
+    block = Block(
+        duration,
+        Stretches(np.concatenate(motion, dtype=STRETCH)),
+        handled[np.argsort(handled["start"], kind="stable")],
+        successor.astype(np.int32),
+    )
+    return block, manifests[:, 0]
+
+
+def _handlings(roadmap: Roadmap, steps: Records, track: int) -> tuple[Records, NDArray[np.int32]]:
+    steps = steps[np.isin(steps["kind"], (AT_SHELF, AT_STATION))]
+    nodes, records = roadmap.nodes[steps["node"]], np.zeros(len(steps), HANDLING)
+    records["track"], records["start"], records["end"] = track, steps["start"], steps["end"]
+    records["x"], records["y"], records["at_shelf"] = nodes["x"], nodes["y"], steps["kind"] == AT_SHELF
+    records["pick"] = records["at_shelf"] == (roadmap.layout.site.mode == Mode.PICK)
+    records["place"] = np.where(records["at_shelf"], steps["item"], nodes["station"])
+    return records, steps["node"]
+
+
+def _stretches(roadmap: Roadmap, steps: Records, track: int, duration: float) -> Records:
+    """One robot's motion. Its moves join into one MV from each stop to the next, and its standing into one WAIT."""
+    robot = roadmap.layout.site.robot
+    kind = np.select(
+        [steps["kind"] == DRIVE, steps["kind"] == TURN], [optimal.MV, optimal.ORIENT], optimal.WAIT
+    )
+    ends = roadmap.nodes["at_rest"][steps["node"]]
+    ends[:-1] &= (kind[:-1] != optimal.WAIT) | (kind[1:] != optimal.WAIT)
+    last = np.flatnonzero(ends)
+    first = np.concatenate([[0], last[:-1] + 1])
+    source, target = (
+        roadmap.nodes[steps["node"][np.maximum(first - 1, 0)]],
+        roadmap.nodes[steps["node"][last]],
+    )
+    instructions = np.zeros(len(first), optimal.TIMED_INSTRUCTION)
+    instructions["track"], instructions["kind"] = track, kind[first]
+    instructions["start"], instructions["x"], instructions["y"] = (
+        steps["start"][first],
+        source["x"],
+        source["y"],
+    )
+    moves = instructions["kind"] == optimal.MV
+    instructions["heading"] = np.where(moves, source["heading_out"], source["heading_in"])
+    angle = (target["heading_out"] - source["heading_in"] + math.pi) % math.tau - math.pi
+    instructions["amount"] = np.where(moves, target["at"] - source["at"], angle)
+    waits = np.flatnonzero(instructions["kind"][:-1] == optimal.WAIT)
+    instructions["heading"][waits] = instructions["heading"][waits + 1]
+    stretches, parent = optimal.execute(instructions, robot)
+    if any(line.kinks for line in roadmap.lines):
+        driven = np.hypot(stretches["x"] - source["x"][parent], stretches["y"] - source["y"][parent])
+        on_line = np.where(moves, source["line"], -1)[parent]
+        stretches = _follow_kinks(roadmap.lines, stretches, on_line, source["at"][parent] + driven)
+    stretches["start"] = np.maximum.accumulate(np.maximum(stretches["start"], 0.0))
+    lasting = np.diff(stretches["start"], append=duration) > _INSTANT
+    stretches = stretches[lasting] if lasting.any() else stretches[:1]
+    stretches["start"][0] = 0.0
+    return stretches
+
+
+def _follow_kinks(
+    lines: list[Line], stretches: Records, on_line: NDArray[np.int32], at: NDArray[np.float64]
+) -> Records:
+    """Cut the drives that pass a bend too slight to stop for, and lay each part on its own road."""
+    lasts = np.diff(stretches["start"], append=stretches["start"][-1])
+    until = at + stretches["speed"] * lasts + stretches["accel"] * lasts**2 / 2
+    parts, parents = [stretches], [np.arange(len(stretches))]
+    for index, line in enumerate(lines):
+        if not line.kinks:
+            continue
+        rows = np.flatnonzero(on_line == index)
+        _lay(line, stretches, rows, at[rows])
+        for kink in line.kinks:
+            cut = rows[(at[rows] + _INSTANT < kink) & (kink < until[rows] - _INSTANT)]
+            part, ahead = stretches[cut], kink - at[cut]
+            speed = np.sqrt(np.maximum(part["speed"] ** 2 + 2 * part["accel"] * ahead, 0.0))
+            part["start"] += 2 * ahead / (part["speed"] + speed)
+            part["speed"] = speed
+            _lay(line, part, np.arange(len(part)), np.full(len(part), kink))
+            parts.append(part)
+            parents.append(cut)
+    return np.concatenate(parts, dtype=STRETCH)[np.argsort(np.concatenate(parents), kind="stable")]
+
+
+def _lay(line: Line, stretches: Records, rows: NDArray[np.intp], at: NDArray[np.float64]) -> None:
+    lane = np.minimum(np.searchsorted(line.marks, at + _INSTANT, side="right"), len(line.lanes)) - 1
+    x, y, heading = np.array([(*each.origin, each.heading) for each in line.lanes])[lane].T
+    along = at - np.array(line.marks)[lane]
+    stretches["x"][rows], stretches["y"][rows] = x + along * np.cos(heading), y + along * np.sin(heading)
+    stretches["heading"][rows] = heading

@@ -1,0 +1,70 @@
+"""The rolling schedule, from a workload to a plan."""
+
+import math
+
+from ccmp.flow.bound import lower_bound
+from ccmp.flow.prices import allocate_stock
+from ccmp.flow.supply import Supply
+from ccmp.flow.timing import measure
+from ccmp.layout import Layout
+from ccmp.model import PlanningError, Progress, UnservableError, Workload
+from ccmp.model.durations import format_duration
+from ccmp.solvers import Solver
+from ccmp.synthesis.planned import Planned
+from ccmp.synthesis.rolling.fleet import fastest, fewest_within, thriftiest
+from ccmp.synthesis.rolling.job import Floor
+from ccmp.synthesis.rolling.network import build_network
+from ccmp.synthesis.rolling.roadmap import build_roadmap
+from ccmp.synthesis.rolling.trials import FleetTrials
+from ccmp.synthesis.rolling.work import Work
+
+_LANE_A_ROBOT = 4
+"""Separations of road that each robot gets in the fleet for which stock is allocated, if none smaller is asked."""
+
+
+def plan_rolling(
+    layout: Layout,
+    workload: Workload,
+    *,
+    robots: int | None,
+    time_limit: float | None,
+    solver: Solver,
+    progress: Progress,
+) -> Planned:
+    """Plan a workload of at least one unit on a sound layout."""
+    progress("Solving the flow", None)
+    roadmap, timing = build_roadmap(layout), measure(layout)
+    roads = {shelf: [road for road, _ in stops] for shelf, stops in roadmap.shelf_stops.items()}
+    supply = Supply(layout.site, workload, roads)
+    roomy = math.ceil(
+        sum(lane.length for lane in layout.lanes) / _LANE_A_ROBOT / layout.site.robot.separation
+    )
+    allocated = allocate_stock(layout, timing, supply, min(robots or roomy, roomy), solver)
+    work = Work.of(roadmap, (lot for lots in allocated.values() for lot in lots))
+
+    progress("Mapping conflicts (the first run also compiles)", None)
+    trials = FleetTrials(Floor(roadmap, build_network(roadmap), timing), workload, work, solver, progress)
+    most = trials.most_useful(robots)
+    fleet = fastest(trials, most) if robots or time_limit else thriftiest(trials, most)
+    if not math.isfinite(trials.makespan(fleet)):
+        raise PlanningError("No plan was found even for a single robot. This is a fault in ccmp.")
+    if time_limit is not None:
+        if trials.makespan(fleet) > time_limit:
+            binding = lower_bound(layout, workload, robots or fleet, solver).binding
+            raise UnservableError(_too_slow(time_limit, trials.makespan(fleet), fleet, robots, binding))
+        fleet = fewest_within(trials, fleet, time_limit)
+    return trials.planned(fleet)
+
+
+def _too_slow(limit: float, best: float, fleet: int, allowed: int | None, binding: tuple[str, ...]) -> str:
+    fix = f"Allow --time-limit {format_duration(best)}, which can be met"
+    if allowed is not None and binding[:1] == ("fleet",):
+        cause, fix = f"Too few robots: the fleet's contract binds at {allowed:,}", f"{fix}, or more --robots"
+    elif places := [name for name in binding if name != "fleet"]:
+        cause = f"The contract of {', '.join(places[:3])} binds"
+    else:
+        cause = "The fleet's contract binds, but more robots would only queue"
+    return (
+        f"The workload cannot be served within {format_duration(limit)}: the shortest plan found takes "
+        f"{best:,.1f} s, with {fleet:,} robot{'s' * (fleet != 1)}. {cause}.\n  {fix}."
+    )
