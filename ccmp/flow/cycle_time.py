@@ -5,7 +5,7 @@ junction is clear. A road is then at rest a fixed time after both of its junctio
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -29,6 +29,16 @@ class Traffic(Generic[Amount]):
     """By road: one if any robot enters it, else zero."""
     queued: Mapping[int, Amount]
     """By road: the robots on it when the period ends."""
+
+    def valued(self, value: Callable[[Amount], float]) -> "Traffic[float]":
+        """The same traffic in numbers."""
+        return Traffic(
+            0.0,
+            {movement: value(amount) for movement, amount in self.crossings.items()},
+            {post: value(amount) for post, amount in self.handlings.items()},
+            {road: value(amount) for road, amount in self.entered.items()},
+            {road: value(amount) for road, amount in self.queued.items()},
+        )
 
 
 class CycleTime:

@@ -4,7 +4,7 @@ The same contracts describe one period and a whole run. For a run, the variables
 their number and `time` their summed length.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from enum import IntEnum
 
 from ccmp.contracts import Contract, Expr, Linear, Var, compose, total
@@ -117,6 +117,25 @@ def junction_contract(junction: str, flow: PeriodFlow) -> Contract:
 def fleet_contract(robots: int, flow: PeriodFlow) -> Contract:
     """The fleet has a robot for every place in the cycles, provided that there are not too many."""
     return Contract("fleet", assumes=[flow.robots() <= robots * total([flow.periods])])
+
+
+def sharing_contract(flow: PeriodFlow, rates: Mapping[int, Var]) -> Contract:
+    """A leg may change bay from lap to lap, so bays give units at fractional `rates`.
+
+    A robot that leaves a station has one visit to spend, and can carry it only where robots go.
+    """
+    network = flow.network
+    unspent = {
+        m: Var(f"visits carried from road {m.road} onto road {m.onto}", integer=False)
+        for m in network.movements
+    }
+    guarantees = [unspent[m] <= flow.through(m) for m in network.movements]
+    for road, posts in enumerate(network.posts_on):
+        gained = total(flow.visits[post] for post in posts if not network.is_bay(post))
+        spent = total(rates.get(post, 0) for post in posts)
+        brought = total(unspent[m] for m in network.entrances[road])
+        guarantees.append(spent + total(unspent[m] for m in network.exits[road]) <= brought + gained)
+    return Contract("workload", guarantees=guarantees)
 
 
 def traffic_system(flow: PeriodFlow, robots: int | None) -> Contract:

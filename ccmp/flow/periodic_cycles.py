@@ -1,6 +1,7 @@
 """Traffic cycles: a circulation as closed walks, each with one robot for every road on it."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ccmp.flow.cycles import decompose
@@ -28,14 +29,31 @@ class _Point(NamedTuple):
     bound: Bound
 
 
+_Walk = tuple[_Point, ...]
+
+
 def traffic_cycles(network: Network, circulation: Circulation) -> list[Cycle]:
-    """The cycles that add up to a circulation, less any that visit nothing."""
-    cycles = []
-    for points, robots in decompose(_arcs(network, circulation)):
-        cycle = _passages(network, points)
-        if any(passage.visits for passage in cycle):
-            cycles += [cycle] * robots
-    return cycles
+    """The cycles that add up to a circulation, less any idle loop that touches no other."""
+    working: list[_Walk] = []
+    idle: list[_Walk] = []
+    for walk, robots in decompose(_arcs(network, circulation)):
+        (working if len({point.bound for point in walk}) > 1 else idle).extend([walk] * robots)
+    while detour := next(_detours(working, idle), None):
+        host, loop, point = detour
+        working[host] = _from(working[host], point) + _from(idle.pop(loop), point)
+    return [_passages(network, walk) for walk in working]
+
+
+def _detours(working: list[_Walk], idle: list[_Walk]) -> Iterator[tuple[int, int, _Point]]:
+    """Where a loop that visits nothing touches a working cycle, which can take it in and so pass more bays."""
+    for loop, points in enumerate(idle):
+        for host in sorted(range(len(working)), key=lambda k: len(working[k])):
+            yield from ((host, loop, point) for point in points if point in working[host])
+
+
+def _from(walk: _Walk, point: _Point) -> _Walk:
+    start = walk.index(point)
+    return walk[start:] + walk[:start]
 
 
 def _arcs(network: Network, circulation: Circulation) -> dict[tuple[_Point, _Point], int]:
@@ -57,9 +75,8 @@ def _arcs(network: Network, circulation: Circulation) -> dict[tuple[_Point, _Poi
     return arcs
 
 
-def _passages(network: Network, points: tuple[_Point, ...]) -> Cycle:
-    inlet = next(k for k, point in enumerate(points) if point.passed == 0)
-    points = points[inlet:] + points[:inlet]
+def _passages(network: Network, walk: _Walk) -> Cycle:
+    points = _from(walk, next(point for point in walk if point.passed == 0))
     passages: list[Passage] = []
     for k, point in enumerate(points):
         if point.passed == 0:

@@ -1,22 +1,28 @@
 """Traffic plans: a relaxation of the whole run that prices the bays, and whole numbers for one period."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from statistics import fmean
 
 from ccmp.contracts import Contract, Linear, LinearModel, Var, compile_model, conjoin, total
 from ccmp.flow.cycle_time import CycleTime
-from ccmp.flow.periodic_contracts import Bound, PeriodFlow, traffic_system
+from ccmp.flow.periodic_contracts import Bound, PeriodFlow, sharing_contract, traffic_system
 from ccmp.flow.periodic_network import Movement
 from ccmp.flow.supply import Supply
 from ccmp.model import Lot, PlanningError
 from ccmp.solvers import Solution, Solver, Status
 
-GAP = 0.05
-NODE_LIMIT = 1
-_ROBOT_COST = 0.02
-"""What the whole fleet costs, as a share of the time. It only keeps out robots that add nothing."""
+_GAP = 0.1
+"""Of a phase's objective, which is about half of what the period is worth."""
+_NODE_LIMIT = 1
+"""Branching is slow to improve on the heuristics at the root, and a later phase makes up for a poor one."""
+_TIE_BREAK = 0.02
+"""In the relaxation, what a robot on every road would add to the time. It keeps out needless robots."""
+_CHOSEN_SHARE = 0.1
+"""Where legs share bays, the weight that the bays they start with still have."""
+
+_PERIODS, _RUN_TIME = Var("periods"), Var("run time", integer=False)
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,20 @@ class Outlook:
 
 
 @dataclass(frozen=True)
+class Aim:
+    """What a phase's period should achieve: the most worth, less the cost of its seconds and its robots."""
+
+    demand: Mapping[int, int]
+    worth: Mapping[int, float]
+    """By bay: of one unit."""
+    second_cost: float
+    robot_cost: Sequence[float]
+    """By road."""
+    horizon: float = 0.0
+    """The periods for which the work should last. A bay with fewer units must share a leg with others."""
+
+
+@dataclass(frozen=True)
 class Circulation:
     """One period's traffic plan, in whole robots. What is zero is left out."""
 
@@ -44,56 +64,57 @@ class Circulation:
         return sum(self.moving.values())
 
 
+@dataclass(frozen=True)
 class TrafficPlanner:
     """Compiles the traffic system's contract with a workload's, and solves it. `robots` limits the fleet."""
 
-    def __init__(self, timing: CycleTime, solver: Solver, robots: int | None) -> None:
-        self.timing, self.solver, self.robots = timing, solver, robots
-        self.solvers_used: set[str] = set()
-        self._overhead = fmean(timing.drive) + fmean(timing.crossing.values())
-        """What any period costs. The relaxation spreads traffic so thinly that it would miss this."""
+    timing: CycleTime
+    solver: Solver
+    robots: int | None = None
+    solvers_used: set[str] = field(default_factory=set)
 
     def allocate(self, supply: Supply) -> dict[int, list[Lot]]:
         """Choose the lots that each bay gives."""
-        flow = self._run_flow(supply.roads)
-        served = Contract("workload", guarantees=[flow.visits[bay] == supply.visits(bay) for bay in supply.roads])
-        return supply.allocate(self._relax(flow, conjoin(supply.contract, served)))
+        flow = PeriodFlow(self.timing, set(supply.roads), _PERIODS, _RUN_TIME)
+        served = [flow.visits[bay] == supply.visits(bay) for bay in supply.roads]
+        workload = conjoin(supply.contract, Contract("workload", guarantees=served))
+        return supply.allocate(self._relax(flow, workload))
 
     def outlook(self, demand: Mapping[int, int]) -> Outlook:
         """Relax the rest of the run, given the units that each bay still has to give."""
-        flow, units = self._run_flow(demand), sum(demand.values())
-        served = {bay: flow.visits[bay] >= wanted / units for bay, wanted in demand.items()}
+        flow = PeriodFlow(self.timing, demand, _PERIODS, _RUN_TIME)
+        served = {bay: flow.visits[bay] >= units for bay, units in demand.items()}
         solution = self._relax(flow, Contract("workload", guarantees=served.values()))
-        periods = solution.value(flow.periods)
+        periods = solution.value(_PERIODS)
         return Outlook(
-            periods=periods * units,
+            periods=periods,
             robots=solution.value(flow.robots()) / periods,
             prices={bay: max(solution.dual(row), 0.0) for bay, row in served.items()},
             binding=_binding(solution),
         )
 
-    def phase_model(
-        self, demand: Mapping[int, int], worth: Mapping[int, float], time_cost: float, robot_cost: float
-    ) -> tuple[PeriodFlow, LinearModel]:
-        """The ILP for the period that gains the most `worth` for its seconds and its robots."""
-        flow = self._period_flow(demand)
-        workload = Contract(
-            "workload",
-            guarantees=[
-                *(flow.visits[bay] <= units for bay, units in demand.items()),
-                total(flow.visits[bay] for bay in demand) >= 1,
-            ],
-        )
-        gain = total(worth[bay] * flow.visits[bay] for bay in demand)
-        cost = time_cost * flow.time + robot_cost * flow.robots()
-        return flow, self._compile(flow, workload, cost - gain)
+    def phase_model(self, aim: Aim) -> tuple[PeriodFlow, LinearModel]:
+        """The ILP for one period of a phase."""
+        flow = self._period_flow(aim.demand)
+        within_demand = [flow.visits[bay] <= units for bay, units in aim.demand.items()]
+        some_work = total(flow.visits[bay] for bay in aim.demand) >= 1
+        workload = Contract("workload", guarantees=[*within_demand, some_work])
+        gain = total(aim.worth[bay] * flow.visits[bay] for bay in aim.demand)
+        if min(aim.demand.values()) < aim.horizon:
+            rates = {
+                bay: Var(f"units a period from post {bay}", 0, units / aim.horizon, integer=False)
+                for bay, units in aim.demand.items()
+            }
+            workload = conjoin(workload, sharing_contract(flow, rates))
+            shared = total(aim.worth[bay] * rate for bay, rate in rates.items())
+            gain = _CHOSEN_SHARE * gain + (1 - _CHOSEN_SHARE) * shared
+        robots = total(cost * flow.onto(road) for road, cost in enumerate(aim.robot_cost))
+        return flow, self._compile(flow, workload, aim.second_cost * flow.time + robots - gain)
 
-    def circulation(
-        self, demand: Mapping[int, int], worth: Mapping[int, float], time_cost: float, robot_cost: float
-    ) -> Circulation | None:
-        """Solve the `phase_model`, or give `None` if the search stops before it has found anything."""
-        flow, model = self.phase_model(demand, worth, time_cost, robot_cost)
-        solution = self.solve(model, gap=GAP, node_limit=NODE_LIMIT)
+    def circulation(self, aim: Aim) -> Circulation | None:
+        """A good answer to the `phase_model`, or `None` if the search stops before it has found one."""
+        flow, model = self.phase_model(aim)
+        solution = self.solve(model, gap=_GAP, node_limit=_NODE_LIMIT)
         return _read(flow, solution) if solution.found else None
 
     def smallest(self, bay: int) -> Circulation | None:
@@ -111,9 +132,6 @@ class TrafficPlanner:
         self.solvers_used.add(solution.solver)
         return solution
 
-    def _run_flow(self, bays: Collection[int]) -> PeriodFlow:
-        return PeriodFlow(self.timing, bays, Var("periods"), Var("run time", integer=False))
-
     def _period_flow(self, bays: Collection[int]) -> PeriodFlow:
         return PeriodFlow(self.timing, bays, 1, Var("cycle time", integer=False))
 
@@ -121,16 +139,19 @@ class TrafficPlanner:
         return compile_model(conjoin(traffic_system(flow, self.robots), workload), minimize=cost)
 
     def _relax(self, flow: PeriodFlow, workload: Contract) -> Solution:
-        robot_cost = _ROBOT_COST * self._overhead / len(flow.used)
-        cost = total([flow.time, self._overhead * flow.periods, robot_cost * flow.robots()])
-        return require_found(self.solve(self._compile(flow, workload, cost).relaxed()), "the whole run's flow")
+        """Fractions of robots would make periods almost free, so each is charged a drive and a crossing."""
+        period_cost = fmean(self.timing.drive) + fmean(self.timing.crossing.values())
+        robot_cost = _TIE_BREAK * period_cost / len(self.timing.drive)
+        cost = _RUN_TIME + period_cost * _PERIODS + robot_cost * flow.robots()
+        solution = self.solve(self._compile(flow, workload, cost).relaxed())
+        return require_found(solution, "the flow of the whole run")
 
 
 def require_found(solution: Solution, what: str) -> Solution:
     """For a model that is known to have a solution, so that the lack of one is the solver's failure."""
     if not solution.found:
         raise PlanningError(
-            f"The solver {solution.solver} did not find {what}: it ended as {solution.status.value}. "
+            f"The solver {solution.solver} stopped without finding {what}. "
             "That says nothing about the workload. Try another with --solver."
         )
     return solution
@@ -142,15 +163,15 @@ def _read(flow: PeriodFlow, solution: Solution) -> Circulation:
     return Circulation(
         {key: robots for key, robots in moving.items() if robots},
         {post: robots for post, robots in visits.items() if robots},
-        solution.value(flow.time),
+        flow.timing.bound(flow.traffic.valued(solution.value)),
     )
 
 
 def _binding(solution: Solution) -> str:
-    """By duality the rows that hold `periods` or `time` share out the whole objective between them."""
+    """By duality, the rows that the periods and the run time limit share out the cost of those two."""
     shares: Counter[str] = Counter()
     for row, dual in zip(solution.model.rows, solution.duals, strict=True):
-        if row.role == "assumes":
-            limits = [(var, w) for var, w in row.constraint.terms.items() if var.name in ("periods", "run time")]
-            shares[row.contract] += round(1e6 * sum(dual * w * solution.value(var) for var, w in limits))
+        for limit in (_PERIODS, _RUN_TIME):
+            if weight := row.constraint.terms.get(limit):
+                shares[row.contract] += round(1000 * dual * weight * solution.values[limit])
     return shares.most_common(1)[0][0]
