@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccmp.formats.playback import Indices, Pass, Playback, Reel, malformed, power
+from ccmp.formats.playback import Indices, Pass, Playback, Reel, grouped, malformed, power
 from ccmp.model import Mode
 
 NO_LOT = -1
@@ -60,7 +60,7 @@ class Cargo:
         repeats = at.repeat + np.arange(passes)[:, np.newaxis]
         lots = self._from_manifests(at.run, repeats, np.arange(len(reel.tracks))).ravel()
 
-        order = np.argsort(robots, kind="stable")[:: -1 if self._sorts else 1]  # partners come first
+        order = grouped(robots)[:: -1 if self._sorts else 1]  # partners come first
         partners = np.roll(lots[order], 1)
         at_station = ~np.tile(reel.handlings["at_shelf"], passes)[order]
         outside = at_station & (np.diff(robots[order], prepend=_NONE) != 0)
@@ -140,7 +140,7 @@ class _Goods:
         """For each shelf handling, its manifest's place in `uses`, and the uses of it earlier in the pass."""
         handlings, counts = self._reel.handlings, self.uses.counts
         at_shelf = np.flatnonzero(handlings["at_shelf"])
-        order = at_shelf[np.argsort(handlings["place"][at_shelf], kind="stable")]
+        order = at_shelf[grouped(handlings["place"][at_shelf])]
         slots, ranks = np.zeros((2, len(handlings)), np.intp)
         slots[order] = np.repeat(np.arange(len(counts)), counts)
         ranks[order] = np.arange(len(order)) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ccmp.formats.atomic import replacing
 from ccmp.formats.cargo import NO_LOT, Cargo
 from ccmp.formats.csv_text import BATCH_ROWS, decimals, lines, names
-from ccmp.formats.playback import Indices, Pass, Playback, malformed
+from ccmp.formats.playback import Indices, Pass, Playback, grouped, malformed
 from ccmp.formats.window import RESOLUTION, check_window
 from ccmp.model import InputError, Plan, Progress, Records, robot_name, silent
 
@@ -123,7 +123,7 @@ class _Loads:
         after = np.where(reel.handlings["pick"], cargo.moved(at, drivers[np.newaxis])[0], NO_LOT)
         tracks = np.concatenate([np.arange(len(drivers)), reel.tracks])
         keys = _keys(tracks, np.concatenate([np.zeros(len(drivers)), reel.handlings["end"]]))
-        order = keys.argsort(kind="stable")
+        order = grouped(tracks)
         self._keys, self._lots = keys[order], np.concatenate([cargo.carried(at, drivers), after])[order]
 
     def lots(self, tracks: Indices, clock: Floats) -> Indices:
@@ -133,7 +133,7 @@ class _Loads:
 
 def _states(stretches: Records, tracks: Indices, clock: Floats, wheelbase: float) -> States:
     rows = _latest(_keys(stretches["track"], stretches["start"]), tracks, clock)
-    if (rows < 0).any() or ((now := stretches[rows])["track"] != tracks).any():
+    if (rows < 0).any() or ((now := stretches.take(rows))["track"] != tracks).any():
         raise malformed("a robot has no motion")
     with np.errstate(all="ignore"):
         elapsed = clock[:, np.newaxis] - now["start"]

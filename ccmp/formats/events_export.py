@@ -70,7 +70,7 @@ class _Rows:
         chosen = np.argwhere((ends >= start - RESOLUTION / 2) & (starts <= end + RESOLUTION / 2))
         for first in range(0, len(chosen), BATCH_ROWS):
             row, index = chosen[first : first + BATCH_ROWS].T
-            events, lot = handlings[index], lots[row, index]
+            events, lot = handlings.take(index), lots[row, index]
             yield lines(
                 names(drivers[row, events["track"]], robot_name),
                 names(events["pick"], lambda pick: "pick" if pick else "drop"),

@@ -1,8 +1,10 @@
 """Write and read plan files. docs/plan-file.md specifies the format."""
 
+import gc
 import json
 import os
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -61,7 +63,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
         with reader.parsing(f"its {name}"):
             return parse(json.loads(reader.chunk(reader.index[name])))
 
-    with reader.parsing("its index"):
+    with _collector_paused(), reader.parsing("its index"):
         return Plan(
             site=document("site", documents.site_from_json),
             workload=document("workload", documents.workload_from_json),
@@ -71,6 +73,18 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             runs=tuple(Run(integer(run["block"]), integer(run["repeats"])) for run in reader.index["runs"]),
             blocks=tuple(_read_blocks(reader)),
         )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large site is many small objects with no cycles, and searching them takes a third of its reading."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _write(plan: Plan, writer: ChunkWriter) -> None:

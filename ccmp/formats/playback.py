@@ -112,6 +112,11 @@ class Playback:
         return rows
 
 
+def grouped(keys: NDArray[np.integer]) -> Indices:
+    """The stable order of keys that are not negative. numpy sorts narrow integers by radix, much faster."""
+    return keys.astype(np.min_scalar_type(keys.max(initial=0))).argsort(kind="stable")
+
+
 def power(permutation: Indices, exponent: int) -> Indices:
     """The permutation applied `exponent` times."""
     result = np.arange(len(permutation))
