@@ -54,7 +54,7 @@ class CycleTime:
             min(robot.max_speed / robot.max_accel, math.sqrt(lane.length / robot.max_accel)) + 2 * self._step
             for lane in network.lanes
         ]
-        """By road: what one more stop adds to a drive, and how much later than its leader a follower rests."""
+        """By road: what one more stop adds to a drive, and how long after its leader a follower rests."""
         self.drive = [self._mv(lane.stop_line) for lane in network.lanes]
         """By road: from the inlet to the stop line."""
         self.crossing = {movement: self._crossing(movement) for movement in network.movements}
@@ -75,7 +75,7 @@ class CycleTime:
         return self._mv(lane.length - lane.stop_line) + turn + self._mv(onto.entry)
 
     def handling(self, road: int, traffic: Traffic[Amount]) -> Amount:
-        """How long picks and drops can hold up a road: stopping, standing, making way, and sharing a station."""
+        """How long handling can hold up a road: stopping, standing, making way, and sharing a station."""
         network, seconds = self.network, traffic.zero
         for post in network.posts_on[road]:
             seconds += (self.lag[road] + self.standing[post] + self.move_up) * traffic.handlings[post]

@@ -45,7 +45,7 @@ def traffic_cycles(network: Network, circulation: Circulation) -> list[Cycle]:
 
 
 def _detours(working: list[_Walk], idle: list[_Walk]) -> Iterator[tuple[int, int, _Point]]:
-    """Where a loop that visits nothing touches a working cycle, which can take it in and so pass more bays."""
+    """Where an idle loop touches a working cycle, which can take it in and so pass more bays."""
     for loop, points in enumerate(idle):
         for host in sorted(range(len(working)), key=lambda k: len(working[k])):
             yield from ((host, loop, point) for point in points if point in working[host])

@@ -1,7 +1,7 @@
 """The traffic system as the periodic schedule sees it: movements between roads, and posts along them.
 
-A *post* is somewhere to handle. It is either one station's stop on a road, or a *bay*: all of a road's shelves
-that have no station between them. The order of a road's posts says what a robot can do in one passage.
+A *post* is somewhere to handle. It is either one station's stop on a road, or a *bay*: all of a road's
+shelves that have no station between them. The order of a road's posts says what one passage can do.
 """
 
 import math

@@ -34,7 +34,7 @@ class Outlook:
     prices: Mapping[int, float]
     """By bay: the seconds that one more unit there would add."""
     binding: str
-    """The name of the contract whose assumptions cost the most time."""
+    """The name of the contract that holds the run back."""
 
 
 @dataclass(frozen=True)
@@ -168,10 +168,10 @@ def _read(flow: PeriodFlow, solution: Solution) -> Circulation:
 
 
 def _binding(solution: Solution) -> str:
-    """By duality, the rows that the periods and the run time limit share out the cost of those two."""
+    """The fleet if more robots would help, else the largest dual share of the periods and the time."""
     shares: Counter[str] = Counter()
     for row, dual in zip(solution.model.rows, solution.duals, strict=True):
         for limit in (_PERIODS, _RUN_TIME):
             if weight := row.constraint.terms.get(limit):
                 shares[row.contract] += round(1000 * dual * weight * solution.values[limit])
-    return shares.most_common(1)[0][0]
+    return "fleet" if shares["fleet"] > 0 else shares.most_common(1)[0][0]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Request(NamedTuple):
-    """Requests are served in this order: the earliest, then the most work left to do, then the lowest track."""
+    """Served in this order: the earliest, then the one with the most work left, then the lowest track."""
 
     step: int
     less_work: float

@@ -25,7 +25,7 @@ Shift = dict[int, list[int]]
 
 
 class Handover(NamedTuple):
-    """A changeover that has been rehearsed and works: its periods, and the fleet and the bookings after it."""
+    """A rehearsed changeover that works: its periods, and the fleet and the bookings after it."""
 
     periods: list[Period]
     fleet: Fleet
@@ -73,7 +73,7 @@ def plan_shifts(
 
 
 def _occupancy(network: Network, timetable: Timetable) -> tuple[list[Expr], Expr]:
-    """How many robots each road may hold under the timetable, and how many of all those are spares in queues."""
+    """How many robots each road may hold under the timetable, and how many in all are spares in queues."""
     occupancy, queueing = [], []
     for lane in network.lanes:
         if flow := len(timetable.on_road.get(lane.index, ())):
@@ -86,7 +86,7 @@ def _occupancy(network: Network, timetable: Timetable) -> tuple[list[Expr], Expr
 
 
 def _shifts(network: Network, present: Counter[int], left: Counter[Movement]) -> Iterator[Shift]:
-    """Make every move for which there is a robot and room. The cheapest flow has no loop, so one always has."""
+    """Make every move for which there is a robot and room. There always is one, as the flow has no loop."""
     while left:
         shift: Shift = {}
         entering: Counter[int] = Counter()

@@ -34,8 +34,6 @@ class Needs:
         self.network = network = planner.timing.network
         held = holdings(network.site)
         require_stock(network.site, workload, held, {s for s, at in network.layout.shelf_spans.items() if at})
-        _require_capacity(network)
-        _require_a_station(network)
         wanted = {shelf for product in workload.demand for shelf, units in held[product].items() if units}
         bays = sorted({bay for shelf in wanted for bay in network.bays_of_shelf.get(shelf, ())})
         self._walks = _shortest_walks(network)
@@ -56,7 +54,7 @@ class Needs:
         if robots is not None and robots < self.robots:
             raise UnservableError(
                 f"Too few robots: the periodic schedule needs {self.robots}, and {robots} "
-                f"{'is' if robots == 1 else 'are'} allowed. A cycle has a robot on each of its roads, and the "
+                f"{'is' if robots == 1 else 'are'} allowed. A cycle has a robot on each road, and the "
                 f"shortest through a station and shelf {self._most.shelf}, for product {self._most.product}, "
                 f"has {self.robots}. Allow --robots {self.robots}. {_ROLLING}"
             )
@@ -82,7 +80,8 @@ class Needs:
 
     def _why_unreachable(self, need: _Need) -> str:
         network = self.network
-        start = f"{network.site.source.locate('shelf', need.shelf)}product {need.product} needs shelf {need.shelf}"
+        where = network.site.source.locate("shelf", need.shelf)
+        start = f"{where}product {need.product} needs shelf {need.shelf}"
         if need.shelf not in network.bays_of_shelf:
             return (
                 f"{start}, which {_in_zone(network, network.layout.shelf_spans[need.shelf], 'access area')}"
@@ -93,9 +92,15 @@ class Needs:
         return (
             f"{start}, but no cycle through it and a station meets the contract of road "
             f"{listing([lane.road for lane in lanes])}. Both the way there and the way back use it, and two "
-            f"robots a period take a capacity of 4. Lengthen {listing(fixes, len(fixes))}, or add a way round. "
-            f"{_ROLLING}"
+            f"robots a period take a capacity of 4. Lengthen {listing(fixes, len(fixes))}, "
+            f"or add a way round. {_ROLLING}"
         )
+
+
+def require_room(network: Network) -> None:
+    """Raise `UnservableError` unless every road can queue robots, and some station can be stopped at."""
+    _require_capacity(network)
+    _require_a_station(network)
 
 
 def _require_capacity(network: Network) -> None:
@@ -139,8 +144,8 @@ def _in_zone(network: Network, spans: tuple[Span, ...], area: str) -> str:
     junction = lane.road.inlet if span.start < lane.entry else lane.road.outlet
     return (
         f"is reached only inside the zone of junction {junction}, where the periodic schedule cannot stop. "
-        f"Extend its {area} {at_least(shortfall(span) + 0.01)} further from {junction} along road {lane.road}. "
-        f"{_ROLLING}"
+        f"Extend its {area} {at_least(shortfall(span) + 0.01)} further from {junction} "
+        f"along road {lane.road}. {_ROLLING}"
     )
 
 

@@ -50,7 +50,7 @@ class PhaseChooser:
     def options(
         self, planner: TrafficPlanner, demand: Mapping[int, int], current: Timetable | None = None
     ) -> Iterator[Phase]:
-        """The best phase, and then single cycles, in case it cannot be found or its spare robots do not fit."""
+        """The best phase, then single cycles in case it is not found or its spare robots do not fit."""
         network, outlook = planner.timing.network, planner.outlook(demand)
         self._all_periods = self._all_periods or outlook.periods
         life = max(_PRICE_LIFE * outlook.periods, _NEGLIGIBLE * self._all_periods)

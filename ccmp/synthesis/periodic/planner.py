@@ -11,7 +11,7 @@ from ccmp.flow.supply import Supply
 from ccmp.layout import Layout
 from ccmp.model import Plan, Progress, UnservableError, Workload
 from ccmp.solvers import Solver
-from ccmp.synthesis.periodic.needs import Needs
+from ccmp.synthesis.periodic.needs import Needs, require_room
 from ccmp.synthesis.periodic.schedule import Schedule
 from ccmp.synthesis.planned import Planned
 
@@ -38,7 +38,9 @@ def plan_periodic(
 
     The layout must have no errors, and the workload at least one unit.
     """
-    planner = TrafficPlanner(CycleTime(Network(layout)), solver)
+    network = Network(layout)
+    require_room(network)
+    planner = TrafficPlanner(CycleTime(network), solver)
     search = _Search(planner, workload, progress)
     best = search.quickest(robots) if time_limit is None else search.in_time(robots, time_limit)
     return Planned(best.plan, "+".join(sorted(planner.solvers_used)), best.details)
@@ -60,7 +62,7 @@ class _Search:
         return attempt
 
     def in_time(self, robots: int | None, limit: float) -> _Attempt:
-        """The smallest fleet that finishes within `limit`, or else a refusal whose advice is known to work."""
+        """The smallest fleet that finishes within `limit`, or a refusal whose advice is known to work."""
         quickest = self.quickest(robots)
         if quickest.plan.makespan <= limit:
             return self._fewest(quickest, limit)
@@ -72,9 +74,9 @@ class _Search:
             more = f" Or allow --robots {enough.plan.robots}, which finish in time."
         seconds = math.ceil(quickest.plan.makespan)
         raise UnservableError(
-            f"No periodic plan was found that finishes in {limit:,.10g} s. The quickest takes {seconds:,} s with "
-            f"{quickest.plan.robots} robots, and the contract that binds is that of {_named(quickest.binding)}. "
-            f"--time-limit {seconds}s can be met.{more}"
+            f"No periodic plan was found that finishes in {round(limit, 3):,.15g} s. The quickest takes "
+            f"{seconds:,} s with {quickest.plan.robots} robots, and the contract that binds is that of "
+            f"{_named(quickest.binding)}. --time-limit {seconds}s can be met.{more}"
         )
 
     def _fewest(self, enough: _Attempt, limit: float) -> _Attempt:
@@ -82,7 +84,7 @@ class _Search:
         too_few = self.needs.robots - 1
         while enough.plan.robots - too_few > 1:
             robots = (too_few + enough.plan.robots) // 2
-            attempt = self._attempt(robots)
+            attempt = self.quickest(robots)
             if attempt.plan.makespan <= limit:
                 enough = attempt
             else:

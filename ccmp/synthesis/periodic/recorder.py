@@ -2,15 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-
-import numpy as np
+from dataclasses import replace
 
 from ccmp.flow.cycle_time import CycleTime, Traffic
 from ccmp.flow.periodic_network import Movement
-from ccmp.model import Block, Run, Stretches
+from ccmp.model import Block, Run
 from ccmp.motion.instructions import Stop, Way
 from ccmp.motion.period import Period, simulate
 from ccmp.motion.state_machine import Errand
+from ccmp.synthesis.periodic.blocks import TrackStore, join
 from ccmp.synthesis.periodic.riders import Move
 
 Errands = tuple[Errand, ...]
@@ -38,6 +38,8 @@ class Recorder:
         self.periods = 0
         self.cycle_times: dict[Block, float] = {}
         """The derived bound on each distinct period that has been played."""
+        self._tracks = TrackStore()
+        self._known: dict[Errand, Errand] = {}
         self._rehearsed: dict[Errands, Period] = {}
         self._errands: dict[Block, Errands] = {}
         self._numbers: dict[tuple[Block, ...], int] = {}
@@ -46,8 +48,11 @@ class Recorder:
         """The period that these moves make."""
         errands = tuple(move.errand for move in moves)
         if (period := self._rehearsed.get(errands)) is None:
-            period = self._rehearsed[errands] = simulate(errands, self.ways, self.network.site.robot)
-            self._errands[period.block] = errands
+            errands = tuple(self._known.setdefault(errand, errand) for errand in errands)
+            block, stops_left = simulate(errands, self.ways, self.network.site.robot)
+            block = replace(block, motion=self._tracks.share(block.motion.whole()))
+            period = self._rehearsed[errands] = Period(block, stops_left)
+            self._errands[block] = errands
         return period
 
     def play(self, periods: Sequence[Period], repeats: int = 1) -> None:
@@ -87,22 +92,3 @@ class Recorder:
         return next(
             post for post in self.network.posts_on[road] if self.network.posts[post].station == station
         )
-
-
-def join(blocks: Sequence[Block]) -> Block:
-    """One block that plays these in turn."""
-    on_track = np.arange(len(blocks[0].successor), dtype=np.int32)
-    clock, stretches, handlings = 0.0, [], []
-    for block in blocks:
-        first_track = np.argsort(on_track)
-        moved, handled = block.motion.whole().copy(), block.handlings.copy()
-        for records in (moved, handled):
-            records["track"] = first_track[records["track"]]
-            records["start"] += clock
-        handled["end"] += clock
-        stretches.append(moved)
-        handlings.append(handled)
-        clock, on_track = clock + block.duration, block.successor[on_track]
-    motion = np.concatenate(stretches, dtype=stretches[0].dtype)
-    by_track = motion[np.argsort(motion["track"], kind="stable")]
-    return Block(clock, Stretches(by_track), np.concatenate(handlings, dtype=handlings[0].dtype), on_track)

@@ -91,7 +91,7 @@ class Dispatcher:
         return moves, served
 
     def _enter(self, rider: Rider, number: int, slot: Slot, served: Counter[int]) -> Move:
-        """An empty robot books as early as it can when picking, and when sorting loads only if it can book."""
+        """When picking, a robot books as early as it can. When sorting, it loads only if it can book."""
         network, ledger = self.network, self.ledger
         loaded, booking, stops = rider.loaded, rider.booking, []
         if self.picking and not loaded and booking is None:

@@ -98,7 +98,7 @@ class Schedule:
         return is_due or idle == 1 or (idle >= _IDLE_SHARE and periods_lost >= worth_it)
 
     def _change_over(self, old: Timetable, phase: Phase, shifts: list[Shift]) -> None:
-        """Keep to the old cycles, taking on less and less, until the changeover can carry every load along."""
+        """Keep to the old cycles, taking on less and less, until the changeover can carry every load."""
         ledger, new = self.ledger, phase.timetable
         compatible, draining = old.within(new.on_road), old.within(())
         for waited in count():

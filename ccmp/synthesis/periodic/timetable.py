@@ -1,8 +1,8 @@
 """A phase's cycles, laid out as the slots that robots ride in.
 
-A cycle has one slot for each passage, and every period each robot moves on to the next slot. A *leg* runs from
-one of the cycle's stations to the next. A robot serves one bay on each leg: the one that the traffic plan
-chose while that has work, and then any other that it passes.
+A cycle has one slot for each passage, and every period each robot moves on to the next slot. A *leg* runs
+from one of the cycle's stations to the next. A robot serves one bay on each leg: the one that the traffic
+plan chose while that has work, and then any other that it passes.
 """
 
 from collections import defaultdict
