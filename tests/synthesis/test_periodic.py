@@ -225,6 +225,12 @@ def test_facing_shelves_share_a_stop():
     assert [[lot.shelf for lot in manifest] for manifest in plan.manifests] == [["S1", "S2"]]
 
 
+def test_a_fleet_that_repeats_only_after_several_periods_is_still_skipped_through(monkeypatch):
+    monkeypatch.setattr("ccmp.synthesis.periodic.riders._in_slot_order", lambda leaving: leaving)
+    results = (planned(*random_site(seed, most_units=5000)) for seed in range(40))
+    assert any(sum(run.repeats for run in r.plan.runs) < r.details["periods"] for r in results)
+
+
 def test_periods_joined_into_one_block_are_as_valid():
     plan = planned(*example()).plan
     whole = join([plan.blocks[run.block] for run in plan.runs for _ in range(run.repeats)])

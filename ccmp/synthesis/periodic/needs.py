@@ -90,8 +90,8 @@ class Needs:
         lanes = [network.lanes[road] for road in _overused(network, walk)]
         fixes = [f"{lane.road} to {_length_for(network, lane, 4)}" for lane in lanes]
         return (
-            f"{start}, but no cycle through it and a station meets the contract of road "
-            f"{listing([lane.road for lane in lanes])}. Both the way there and the way back use it, and two "
+            f"{start}, but no cycle through it and a station meets the contract of "
+            f"{listing([f'road {lane.road}' for lane in lanes])}. The ways there and back overlap, and two "
             f"robots a period take a capacity of 4. Lengthen {listing(fixes, len(fixes))}, "
             f"or add a way round. {_ROLLING}"
         )
