@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 
 from ccmp.contracts import Expr
 from ccmp.flow.periodic_network import Movement, Network
+from ccmp.layout import Layout
 from ccmp.motion.kinematics import bend, drive_time, turn_time
 from ccmp.motion.pid import control_step
 
@@ -87,7 +88,8 @@ class CycleTime:
 
     def clearing(self, junction: str, traffic: Traffic[Amount]) -> Amount:
         """When a junction's last robot is through: after every crossing, and every hold-up on its roads."""
-        layout, seconds = self.network.layout, traffic.zero
+        layout: Layout = self.network.layout
+        seconds = traffic.zero
         for road in layout.into[junction]:
             for movement in self.network.exits[road]:
                 seconds += self.crossing[movement] * traffic.crossings[movement]

@@ -44,7 +44,7 @@ class Network:
     """A layout's movements and posts. Posts are numbered by road, then in the order that robots pass them."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout: Layout = layout
+        self.layout = layout
         self.site, self.lanes = layout.site, layout.lanes
         self.exits = [
             [Movement(lane.index, onto) for onto in layout.out_of[lane.road.outlet]] for lane in self.lanes
