@@ -26,6 +26,11 @@ def bare_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inline_kernel(function: Function) -> Function:
+    """A bare kernel that only kernels call. It is copied into them, which spares passing its many arrays."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     common = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     try:

@@ -52,12 +52,12 @@ def synthesize(
 ) -> Summary:
     """Plan the motion that serves a workload, verify it, and write it to `output` if that is given.
 
-    `workload` is a table's path, or units by product. `stock` replaces the site's stock. `robots` asks for the
-    shortest makespan with at most so many; `time_limit`, in seconds, for the fewest robots that finish in time;
-    neither, for the shortest makespan without robots that add nothing.
+    `workload` is a table's path, or units by product. `stock` replaces the site's stock. `robots` asks for
+    the shortest makespan with at most so many; `time_limit`, in seconds, for the fewest robots that finish in
+    time; neither, for the shortest makespan without robots that add nothing.
 
-    Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the workload cannot be
-    served as asked, and `PlanningError` if a solver or planner fails.
+    Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the workload cannot
+    be served as asked, and `PlanningError` if a solver or planner fails.
     """
     from ccmp.formats.plan_file import write_plan
     from ccmp.formats.site_file import inspect_site

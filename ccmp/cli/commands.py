@@ -8,7 +8,8 @@ import typer
 import ccmp
 from ccmp.api.export import DEFAULT_DT, FORMATS
 from ccmp.api.synth import SCHEDULES
-from ccmp.cli import reports
+from ccmp.cli import advice, design, draw, importing, reports, sweep
+from ccmp.cli.options import Json, PlanFile, Stock
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress, tolerate_any_encoding
 from ccmp.model.durations import parse_duration
 
@@ -16,12 +17,9 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
-Stock = Annotated[
-    Path | None,
-    typer.Option(metavar="CSV", help="A shelf,product,quantity table that replaces the site's stock."),
-]
-PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan written by `ccmp synth`.")]
+
+for workbench in (draw, importing, design, advice, sweep):
+    app.add_typer(workbench.app)
 
 
 def main() -> None:

@@ -34,7 +34,7 @@ def summary_text(summary: Summary, plan: Path) -> str:
         "robots": f"{summary.robots:,}",
         "makespan": _time(summary.makespan) + rate,
         "lower bound": f"{_time(summary.lower_bound)}; the plan is {summary.gap:.1%} above it",
-        "bound by": binding or "nothing",
+        "set by": binding or "nothing",
     }
     if "cycle_time" in summary.details:
         derived, simulated = summary.details["cycle_time"], summary.details["longest_period"]

@@ -1,26 +1,32 @@
 """From the log of booked steps to instructions, and from those to a block of the plan."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ccmp.jit import bare_kernel
 from ccmp.model import HANDLING, STRETCH, Block, Mode, Records, Stretches
 from ccmp.motion import optimal
 from ccmp.synthesis.rolling.bookings import AT_SHELF, AT_STATION, DRIVE, TURN
-from ccmp.synthesis.rolling.job import robot_logs
 from ccmp.synthesis.rolling.lines import Line
 from ccmp.synthesis.rolling.roadmap import Roadmap
-from ccmp.synthesis.rolling.traffic import Traffic
+from ccmp.synthesis.rolling.state import Traffic
 
 _INSTANT = 1e-9
 """A stretch shorter than this is rounding, and is left out."""
 
 
-def make_block(
-    roadmap: Roadmap, traffic: Traffic, homes: list[int] | None
-) -> tuple[Block, NDArray[np.int64]]:
-    """The booked traffic as a block, and the bin of each of its manifests.
+class Booked(NamedTuple):
+    """A block whose manifests are numbered from zero, and the bin of each."""
+
+    block: Block
+    bins: NDArray[np.int32]
+
+
+def make_block(roadmap: Roadmap, traffic: Traffic, homes: list[int] | None) -> Booked:
+    """The booked traffic as a block.
 
     If the fleet has returned to its `homes`, track `i` is that of the robot that starts on `homes[i]`.
     """
@@ -32,10 +38,9 @@ def make_block(
         own = steps[log]
         motion.append(_stretches(roadmap, own, track, duration))
         handlings.append(_handlings(roadmap, own, track))
-    handled = np.concatenate([records for records, _ in handlings], dtype=HANDLING)
+    handled = np.concatenate(handlings, dtype=HANDLING)
     at_shelf = handled["at_shelf"]
-    stops = np.column_stack([handled["place"], np.concatenate([nodes for _, nodes in handlings])])[at_shelf]
-    manifests, handled["place"][at_shelf] = np.unique(stops, axis=0, return_inverse=True)
+    offers, handled["place"][at_shelf] = np.unique(handled["place"][at_shelf], return_inverse=True)
     ends = steps["node"][[log[-1] for log in logs]]
     successor = np.arange(len(logs)) if homes is None else np.searchsorted(sorted(homes), ends)
     block = Block(
@@ -44,17 +49,35 @@ def make_block(
         handled[np.argsort(handled["start"], kind="stable")],
         successor.astype(np.int32),
     )
-    return block, manifests[:, 0]
+    return Booked(block, traffic.market.offers["bin"][offers])
 
 
-def _handlings(roadmap: Roadmap, steps: Records, track: int) -> tuple[Records, NDArray[np.int32]]:
+def robot_logs(traffic: Traffic) -> list[NDArray[np.int32]]:
+    """The indices of each robot's steps, in order, without those that were called back."""
+    order, counts = np.empty(len(traffic.bookings.steps), np.int32), np.empty(len(traffic.robots), np.int64)
+    _walk_back(traffic.bookings.steps, traffic.robots, order, counts)
+    return [log[::-1] for log in np.split(order[: counts.sum()], np.cumsum(counts)[:-1])]
+
+
+@bare_kernel
+def _walk_back(steps: Any, robots: Any, order: Any, counts: Any) -> None:
+    size = 0
+    for robot in range(len(robots)):
+        index, before = robots[robot].last, size
+        while index >= 0:
+            order[size], index = index, steps[index].previous
+            size += 1
+        counts[robot] = size - before
+
+
+def _handlings(roadmap: Roadmap, steps: Records, track: int) -> Records:
     steps = steps[np.isin(steps["kind"], (AT_SHELF, AT_STATION))]
     nodes, records = roadmap.nodes[steps["node"]], np.zeros(len(steps), HANDLING)
     records["track"], records["start"], records["end"] = track, steps["start"], steps["end"]
     records["x"], records["y"], records["at_shelf"] = nodes["x"], nodes["y"], steps["kind"] == AT_SHELF
     records["pick"] = records["at_shelf"] == (roadmap.layout.site.mode == Mode.PICK)
     records["place"] = np.where(records["at_shelf"], steps["item"], nodes["station"])
-    return records, steps["node"]
+    return records
 
 
 def _stretches(roadmap: Roadmap, steps: Records, track: int, duration: float) -> Records:

@@ -1,7 +1,7 @@
 """For every two resources, the differences in starting time at which their robots would come too close.
 
-The table is pure geometry and kinematics, so it covers any angle, short roads, overlapping junctions and stops
-inside a junction alike. Nothing else in the planner knows about distances.
+The table is pure geometry and kinematics, so it covers any angle, short roads, overlapping junctions and
+stops inside a junction alike. Nothing else in the planner knows about distances.
 """
 
 import math
@@ -129,8 +129,8 @@ def _latest_conflict(p: Any, q: Any, p_last: float, q_first: float, gap: float, 
     """An upper bound, within `step`, on how long after `p` a robot can start `q` and still come too close.
 
     That is the largest value of (time on p) - (time at which q first comes within `gap` of that point). The
-    pairs of positions that conflict form a convex set, so from the point of p nearest to `q_first` onward
-    the second term never falls. Hence, having seen it at one time, all times up to best + it + step are beaten.
+    pairs of positions that conflict form a convex set, so from the point of p nearest to `q_first` onward the
+    second term never falls. Hence, having seen it at one time, all times up to best + it + step are beaten.
     """
     x, y = q.x + q.dx * q_first - p.x, q.y + q.dy * q_first - p.y
     at = min(max(x * p.dx + y * p.dy, 0.0), p_last)

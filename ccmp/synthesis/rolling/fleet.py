@@ -1,14 +1,17 @@
-"""Choose how many robots to use. More is not always quicker: past some number they only queue."""
+"""Choose how many robots to use. More is not always quicker: past some number they only get in the way."""
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Protocol
 
 _WORTH_A_ROBOT = 0.01
 """With no number given, the smallest fleet within this share of the best makespan is taken."""
-_CLEARLY_WORSE = 0.03
-_RUNG = 1.06
+_RUNG = 1.08
+_UNCROWDED = 1.13
+"""A fleet this close to running free is not beaten by a smaller one."""
+_NOISE = 0.015
+"""Estimates this close are a tie."""
 
 
 class Trials(Protocol):
@@ -16,62 +19,79 @@ class Trials(Protocol):
 
     @property
     def cheap(self) -> bool:
-        """Whether there is time to try every size."""
+        """Whether there is time to plan for every size."""
 
     def at_best(self, robots: int) -> float:
-        """A makespan that this many robots are not expected to beat. It never rises with their number."""
+        """A makespan that this many robots cannot be expected to beat. It never rises with their number."""
 
-    def estimate(self, robots: int) -> float:
-        """The makespan, from a trial that may be shorter than the real thing."""
+    def estimates(self, sizes: Sequence[int]) -> list[float]:
+        """The makespans, from trials that may be shorter than the real thing, run side by side."""
 
-    def makespan(self, robots: int) -> float:
-        """The makespan of the real plan."""
+    def makespans(self, sizes: Sequence[int]) -> list[float]:
+        """The makespans of the real plans, made side by side."""
 
 
-def fastest(trials: Trials, most: int) -> int:
-    """The fleet of at most so many that finishes soonest, or the smallest of those that do."""
+def fastest(trials: Trials, most: int, *, thrifty: bool = False) -> int:
+    """The fleet of at most so many that finishes soonest; if `thrifty`, less the robots that add nothing."""
+    slack = _WORTH_A_ROBOT if thrifty else 0.0
     while True:
-        best, worse = most, 0
-        for robots in _sizes(most, trials.cheap):
-            if trials.at_best(robots) > trials.estimate(best):
-                break
-            if trials.estimate(robots) <= trials.estimate(best):
-                best, worse = robots, 0
-            elif not trials.cheap and trials.estimate(robots) > (1 + _CLEARLY_WORSE) * trials.estimate(best):
-                worse += 1
-                if worse == 2:
-                    break
-        if best == 1 or math.isfinite(trials.makespan(best)):
-            return best
-        most = best - 1
-
-
-def thriftiest(trials: Trials, most: int) -> int:
-    """The fastest fleet, less the robots that add nothing."""
-    best = fastest(trials, most)
-    return fewest_within(trials, best, (1 + _WORTH_A_ROBOT) * trials.makespan(best))
+        if trials.cheap:
+            found = _every_contender(trials, most, slack)
+        else:
+            finalists = _finalists(trials, most)
+            found = dict(zip(finalists, trials.makespans(finalists), strict=True))
+        least = min(found.values())
+        if math.isfinite(least) or min(found) == 1:
+            return min(robots for robots in found if found[robots] <= (1 + slack) * least)
+        most = min(found) - 1
 
 
 def fewest_within(trials: Trials, enough: int, limit: float) -> int:
     """The smallest fleet whose real plan meets the limit, given a size that does."""
     sizes = range(1, enough)
     robots = 1 + bisect_left(sizes, True, key=lambda size: trials.at_best(size) <= limit)
+
+    def in_time(size: int) -> bool:
+        return size == enough or (trials.at_best(size) <= limit and trials.makespans([size])[0] <= limit)
+
     if not trials.cheap:
-        scale = trials.makespan(enough) / trials.estimate(enough)
-        robots = 1 + bisect_left(
-            sizes, True, lo=robots - 1, key=lambda size: scale * trials.estimate(size) <= limit
-        )
-        while robots > 1 and trials.makespan(robots) <= limit and trials.makespan(robots - 1) <= limit:
+        robots = 1 + bisect_left(sizes, True, lo=robots - 1, key=lambda n: trials.estimates([n])[0] <= limit)
+        trials.makespans([size for size in (robots, robots - 1) if size])
+        while robots > 1 and in_time(robots) and in_time(robots - 1):
             robots -= 1
-    while trials.makespan(robots) > limit:
+    while not in_time(robots):
         robots += 1
     return robots
 
 
-def _sizes(most: int, every: bool) -> Iterator[int]:
-    """The sizes to try, downwards. Below the first they do not depend on it, so more robots add only choices."""
+def _every_contender(trials: Trials, most: int, slack: float) -> dict[int, float]:
+    """Plan every size that might win, so that allowing more robots can only add choices."""
+    found: dict[int, float] = {}
+    for robots in range(most, 0, -2):
+        if found and trials.at_best(robots) > (1 + slack) * min(found.values()):
+            break
+        pair = [robots, robots - 1] if robots > 1 else [1]
+        found |= zip(pair, trials.makespans(pair), strict=True)
+    return found
+
+
+def _finalists(trials: Trials, most: int) -> list[int]:
+    """Step down a ladder that does not depend on `most`, until smaller fleets are clearly slower.
+
+    Short trials flatter small fleets, so the finalists are the smallest to tie for best and the one above it.
+    """
     rungs = [1]
-    while rungs[-1] < most:
-        rungs.append(rungs[-1] + 1 if every else max(rungs[-1] + 1, round(rungs[-1] * _RUNG)))
-    yield most
-    yield from reversed(rungs[:-1])
+    while (rung := max(rungs[-1] + 1, round(rungs[-1] * _RUNG))) < most:
+        rungs.append(rung)
+    sizes = sorted({most, *rungs}, reverse=True)
+    found: dict[int, float] = {}
+    for k in range(0, len(sizes), 2):
+        pair = sizes[k : k + 2]
+        found |= zip(pair, trials.estimates(pair), strict=True)
+        least = min(found.values())
+        if found[most] == least <= _UNCROWDED * trials.at_best(most):
+            return [most]
+        if found[pair[-1]] > (1 + 2 * _NOISE) * least and math.isfinite(found[pair[-1]]):
+            break
+    best = sizes.index(min(robots for robots in found if found[robots] <= (1 + _NOISE) * least))
+    return sizes[max(best - 1, 0) : best + 1]

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ccmp.jit import bare_kernel
+from ccmp.jit import inline_kernel
 
 ITEM = np.dtype([("key", "f8"), ("time", "f8"), ("subject", "i4"), ("action", "i4")], align=True)
 
 
-@bare_kernel
+@inline_kernel
 def push(heap: Any, size: int, key: float, time: float, subject: int, action: int) -> int:
     """Add an item to a heap of `size` items, and return the new size. The caller makes sure of room."""
     hole = size
@@ -21,7 +21,7 @@ def push(heap: Any, size: int, key: float, time: float, subject: int, action: in
     return size + 1
 
 
-@bare_kernel
+@inline_kernel
 def drop_least(heap: Any, size: int) -> int:
     """Remove `heap[0]`, and return the new size."""
     size -= 1

@@ -6,24 +6,25 @@ from collections.abc import Sequence, Set
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccmp.flow.prices import Prices
 from ccmp.model import Mode
-from ccmp.synthesis.rolling.heap import ITEM
 from ccmp.synthesis.rolling.job import Floor, enlarged
-from ccmp.synthesis.rolling.market import Bin, Market, aim_at_ends, spread
+from ccmp.synthesis.rolling.market import Bin, Market, aim_at_berths, open_market
 from ccmp.synthesis.rolling.network import TO_BERTH, Network
-from ccmp.synthesis.rolling.search import NO_PATH
-from ccmp.synthesis.rolling.traffic import Traffic, call_back, extend
+from ccmp.synthesis.rolling.search import NO_PATH, make_scratch
+from ccmp.synthesis.rolling.state import Traffic
+from ccmp.synthesis.rolling.trips import call_back, extend
 
 
-def rank_homes(floor: Floor, bins: Sequence[Bin], units: Sequence[int], prices: Prices) -> list[int]:
+def rank_homes(floor: Floor, bins: Sequence[Bin], units: NDArray[np.int64], prices: Prices) -> list[int]:
     """Nodes on which robots can all stand at once, the best first: clear of junctions and next to the work."""
     network, roadmap = floor.network, floor.roadmap
     sorts = roadmap.layout.site.mode == Mode.SORT
     wanted: dict[int, float] = defaultdict(float)
     on_road: dict[int, list[int]] = defaultdict(list)
-    for stops, count in zip(bins, units, strict=True):
+    for stops, count in zip(bins, units.tolist(), strict=True):
         visits = sum(prices.visits[road] for road, _ in stops) if count and not sorts else 0
         for road, node in stops if visits else ():
             wanted[node] += count * prices.visits[road] / visits
@@ -35,10 +36,10 @@ def rank_homes(floor: Floor, bins: Sequence[Bin], units: Sequence[int], prices: 
         for nodes in on_road.values()
         for rank, node in enumerate(nodes)
     }
-    distance = np.full(len(network.nodes), math.inf)
-    distance[list(roadmap.station_roads if sorts else wanted)] = 0.0
-    heap = np.zeros(len(network.nodes) + len(network.moves) + 1, ITEM)
-    spread(network, np.zeros(len(network.moves)), distance, heap)
+    market = open_market(roadmap, prices, bins, units)
+    market.berth_cost[[node for node, _ in roadmap.station_stops] if sorts else list(wanted)] = 0.0
+    aim_at_berths(network, market, make_scratch(network, 0).heap)
+    distance = market.cost_to_go[TO_BERTH]
     clear = network.nodes["clear"].tolist()
     homes: list[int] = []
     covered: set[int] = set()
@@ -58,6 +59,7 @@ def bring_home(floor: Floor, traffic: Traffic, homes: Sequence[int]) -> Traffic 
     the one in front, and the stray takes the last. `None` if the strays shut each other in.
     """
     network, is_home = floor.network, set(homes)
+    traffic.market.moves["price"] = 0.0
     while True:
         standing = {node: robot for robot, node in enumerate(traffic.robots["node"].tolist())}
         free = [home for home in homes if home not in standing]
@@ -79,11 +81,9 @@ def bring_home(floor: Floor, traffic: Traffic, homes: Sequence[int]) -> Traffic 
 def _places_on_the_way(network: Network, market: Market, node: int, standing: Set[int]) -> list[int]:
     """The node, then those of the robots in its way in the order met, then the nearest berth."""
     cost, places = market.cost_to_go[TO_BERTH], [node]
-    while market.end_cost[TO_BERTH, node] > 0:
+    while market.berth_cost[node] > 0:
         moves = np.arange(network.nodes["first_move"][node], network.nodes["end_move"][node])
-        onward = (
-            network.moves["duration"][moves] + market.move_toll[moves] + cost[network.moves["target"][moves]]
-        )
+        onward = network.moves["duration"][moves] + cost[network.moves["target"][moves]]
         move = int(moves[np.argmin(onward)])
         met = _nodes_in_conflict(network, network.first_move_resource + move)
         places += [other for other in dict.fromkeys(met) if other in standing and other not in places]
@@ -100,9 +100,9 @@ def _nodes_in_conflict(network: Network, resource: int) -> list[int]:
 
 
 def _aim(network: Network, traffic: Traffic, berths: list[int]) -> None:
-    traffic.market.end_cost[TO_BERTH] = math.inf
-    traffic.market.end_cost[TO_BERTH, berths] = 0.0
-    aim_at_ends(network, traffic.market, TO_BERTH, traffic.scratch.heap)
+    traffic.market.berth_cost[:] = math.inf
+    traffic.market.berth_cost[berths] = 0.0
+    aim_at_berths(network, traffic.market, traffic.scratch.heap)
 
 
 def _send(network: Network, traffic: Traffic, index: int, berth: int) -> Traffic | None:

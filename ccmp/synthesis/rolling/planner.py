@@ -7,17 +7,19 @@ from ccmp.flow.prices import allocate_stock
 from ccmp.flow.supply import Supply
 from ccmp.flow.timing import measure
 from ccmp.layout import Layout
-from ccmp.model import PlanningError, Progress, UnservableError, Workload
+from ccmp.model import PlanningError, Progress, Site, UnservableError, Workload
 from ccmp.model.durations import format_duration
 from ccmp.solvers import Solver
 from ccmp.synthesis.planned import Planned
-from ccmp.synthesis.rolling.fleet import fastest, fewest_within, thriftiest
+from ccmp.synthesis.rolling.fleet import fastest, fewest_within
 from ccmp.synthesis.rolling.job import Floor
 from ccmp.synthesis.rolling.network import build_network
 from ccmp.synthesis.rolling.roadmap import build_roadmap
 from ccmp.synthesis.rolling.trials import FleetTrials
 from ccmp.synthesis.rolling.work import Work
 
+_BUSY = 0.03
+"""A shelf that could give this share of the workload gets stops for several robots at once."""
 _LANE_A_ROBOT = 4
 """Separations of road that each robot gets in the fleet for which stock is allocated, if none smaller is asked."""
 
@@ -33,7 +35,7 @@ def plan_rolling(
 ) -> Planned:
     """Plan a workload of at least one unit on a sound layout."""
     progress("Solving the flow", None)
-    roadmap, timing = build_roadmap(layout), measure(layout)
+    roadmap, timing = build_roadmap(layout, _busy_shelves(layout.site, workload)), measure(layout)
     roads = {shelf: [road for road, _ in stops] for shelf, stops in roadmap.shelf_stops.items()}
     supply = Supply(layout.site, workload, roads)
     roomy = math.ceil(
@@ -45,15 +47,24 @@ def plan_rolling(
     progress("Mapping conflicts (the first run also compiles)", None)
     trials = FleetTrials(Floor(roadmap, build_network(roadmap), timing), workload, work, solver, progress)
     most = trials.most_useful(robots)
-    fleet = fastest(trials, most) if robots or time_limit else thriftiest(trials, most)
-    if not math.isfinite(trials.makespan(fleet)):
-        raise PlanningError("No plan was found even for a single robot. This is a fault in ccmp.")
-    if time_limit is not None:
-        if trials.makespan(fleet) > time_limit:
+    fleet = fastest(trials, most, thrifty=robots is None and time_limit is None)
+    if time_limit is not None and math.isfinite(best := trials.makespans([fleet])[0]):
+        if best > time_limit:
             binding = lower_bound(layout, workload, robots or fleet, solver).binding
-            raise UnservableError(_too_slow(time_limit, trials.makespan(fleet), fleet, robots, binding))
+            raise UnservableError(_too_slow(time_limit, best, fleet, robots, binding))
         fleet = fewest_within(trials, fleet, time_limit)
-    return trials.planned(fleet)
+    if (planned := trials.planned(fleet)) is None:
+        raise PlanningError("No plan was found even for a single robot. This is a fault in ccmp.")
+    return planned
+
+
+def _busy_shelves(site: Site, workload: Workload) -> set[str]:
+    demand, many = workload.demand, _BUSY * workload.units
+    return {
+        name
+        for name, shelf in site.shelves.items()
+        if sum(min(held, demand.get(product, 0)) for product, held in shelf.stock.items()) > many
+    }
 
 
 def _too_slow(limit: float, best: float, fleet: int, allowed: int | None, binding: tuple[str, ...]) -> str:

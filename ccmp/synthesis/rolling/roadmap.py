@@ -6,7 +6,7 @@ cruises and a braking, or left whole if no mark lies in its cruise. So a few mov
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -39,7 +39,8 @@ MOVE = np.dtype([("source", "i4"), ("target", "i4"), ("duration", "f8"), ("turns
 _INSIDE = 1e-3
 """A stop keeps this far inside its area."""
 _SAME = 1e-6
-_MARK_SPACING = 2.5
+_MOST_STOPS = 3
+_MARK_SPACING = 4
 """In separations. Closer marks lengthen every search, and wider ones multiply the uncut drives."""
 
 
@@ -58,8 +59,8 @@ class Roadmap:
     rest_nodes: int
     shelf_stops: dict[str, tuple[tuple[int, int], ...]]
     """For each shelf, the (road, node) pairs from which it is reached."""
-    station_roads: dict[int, int]
-    """For each node that serves a station, the road of its span."""
+    station_stops: list[tuple[int, int]]
+    """The (node, road) pairs at which stations are served."""
 
     @property
     def first_move_resource(self) -> int:
@@ -70,8 +71,8 @@ class Roadmap:
         return self.first_move_resource + len(self.moves)
 
 
-def build_roadmap(layout: Layout) -> Roadmap:
-    """Lay nodes and moves over every road of a sound layout."""
+def build_roadmap(layout: Layout, busy: Collection[str] = ()) -> Roadmap:
+    """Lay nodes and moves over every road of a sound layout. `busy` shelves get stops for several robots."""
     lines = straight_lines(layout)
     places = _Places(layout, lines)
     stations = [
@@ -80,7 +81,7 @@ def build_roadmap(layout: Layout) -> Roadmap:
         for span in layout.station_spans[name]
     ]
     shelves = {
-        name: [(span.road, places.stop_in(span)) for span in spans]
+        name: [(span.road, place) for span in spans for place in places.stops_in(span, several=name in busy)]
         for name, spans in layout.shelf_spans.items()
     }
     rest = [(line, at) for line, positions in enumerate(places.positions) for at in positions]
@@ -114,7 +115,7 @@ def build_roadmap(layout: Layout) -> Roadmap:
         moves,
         len(rest),
         {name: tuple((road, node_at[place]) for road, place in stops) for name, stops in shelves.items()},
-        {node_at[place]: road for _, road, place in stations},
+        [(node_at[place], road) for _, road, place in stations],
     )
 
 
@@ -145,6 +146,23 @@ class _Places:
         if lane.capacity == 0:
             return [lane.length - gap]
         return [lane.stop_line - k * gap for k in range(lane.capacity)]
+
+    def stops_in(self, span: Span, *, several: bool) -> list[Place]:
+        """One place within the span or, if asked and there is room clear of junctions, a few in a row."""
+        lane, (line, start, _) = self._layout.lanes[span.road], self.ends[span.road]
+        gap = self._layout.site.robot.separation
+        low, high = max(span.start + _INSIDE, lane.entry), min(span.end - _INSIDE, lane.stop_line)
+        if not several or high - low < gap:
+            return [self.stop_in(span)]
+        count = min(1 + int((high - low) / gap), _MOST_STOPS)
+        return [self._add(line, start + high - k * gap) for k in range(count)]
+
+    def _add(self, line: int, at: float) -> Place:
+        positions = self.positions[line]
+        index = bisect_left(positions, at - _SAME)
+        if index == len(positions) or positions[index] > at + _SAME:
+            positions.insert(index, at)
+        return line, positions[index]
 
     def stop_in(self, span: Span, station: int | None = None) -> Place:
         """A place within the span: one that exists if possible, clear of junctions and near the lane's middle."""

@@ -1,28 +1,33 @@
 """Plans and estimates for one workload, by fleet size."""
 
 import math
-import threading
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ccmp.flow.prices import Prices, price_traffic
-from ccmp.flow.supply import take_units
-from ccmp.model import Block, Manifest, Plan, Progress, Run, Workload
+from ccmp.model import Plan, Progress, Workload
 from ccmp.solvers import Solver
 from ccmp.synthesis.planned import Planned
-from ccmp.synthesis.rolling.blocks import make_block
-from ccmp.synthesis.rolling.homes import bring_home, rank_homes
-from ccmp.synthesis.rolling.job import Floor, Job, book_all, start_traffic, work_times
-from ccmp.synthesis.rolling.work import Share, Work
+from ccmp.synthesis.rolling.assembly import assemble, book_jobs, to_block
+from ccmp.synthesis.rolling.homes import rank_homes
+from ccmp.synthesis.rolling.job import Floor, Job
+from ccmp.synthesis.rolling.state import Traffic
+from ccmp.synthesis.rolling.work import Work
 
-_PILOT_UNITS, _PILOT_UNITS_A_ROBOT = 3_000, 20
 _CHEAP_UNITS = 1_000
-_PRICE_RUNG = 1.25
-"""Fleets within this factor of each other share their prices."""
-_SATURATED = 0.15
-"""The flow model's fleet is large enough once a step of x% more robots saves under this times x% of the time."""
+_PILOT_UNITS, _PILOT_UNITS_A_ROBOT = 2_000, 20
+_PRICE_RUNG = 1.15
+"""Fleets within about this factor of each other share their prices."""
+_SATURATED = 0.2
+"""The flow model's fleet is large enough once x% more robots save less than this times x% of the time."""
+
+# Effort is counted in search steps, not seconds, so that the same input gives the same plan on any machine.
+_EFFORT_A_UNIT, _MOST_EFFORT_A_UNIT = 60_000, 8_000
+"""For each share of the robots' time that the flow model expects them to wait, and at most."""
+_EFFORT_A_JOB, _EFFORT_A_TRIAL = 90e6, 8e6
+_EFFORT_WHEN_CHEAP = 0.4e6
 
 
 class FleetTrials:
@@ -34,56 +39,57 @@ class FleetTrials:
         self._floor, self._workload, self._work = floor, workload, work
         self._solver, self._progress = solver, progress
         self._prices: dict[int, Prices] = {}
+        self._homes: dict[int, list[int]] = {}
         self._estimates: dict[int, float] = {}
-        self._makespans: dict[int, float] = {}
-        self._plans: dict[int, Planned] = {}
+        self._plans: dict[int, Plan | None] = {}
         self.cheap = workload.units <= _CHEAP_UNITS
 
     def most_useful(self, allowed: int | None) -> int:
-        """The largest fleet worth trying: within what is allowed, the room to stand, and the flow's knee."""
-        most = min(allowed or self._workload.units, self._workload.units, len(self._homes(allowed or 1)))
+        """The largest fleet worth trying: within what is allowed, the units, the room, and the flow's knee."""
+        most = min(allowed or self._workload.units, self._workload.units, self._floor.roadmap.rest_nodes)
         rung = _rung(most)
-        while rung > 2:
-            lower = _rung(math.floor(rung / _PRICE_RUNG))
+        while rung > 2 and self._priced(rung).waiting > _SATURATED:
+            lower = _rung(min(rung - 1, round(rung / _PRICE_RUNG)))
             saved = math.log(self._priced(lower).makespan / self._priced(rung).makespan)
             if saved >= _SATURATED * math.log(rung / lower):
                 break
-            most, rung = min(most, rung), lower
-        return most
+            most, rung = lower, lower
+        return min(most, len(self._ranked_homes(most)))
 
     def at_best(self, robots: int) -> float:
-        trips = max(self._workload.units / robots - 1, 0.0)
-        return trips * self._priced(1).trip_time
+        return max(self._workload.units / robots - 1, 0.0) * self._priced(1).trip_time
 
-    def estimate(self, robots: int) -> float:
-        size, units = max(_PILOT_UNITS, _PILOT_UNITS_A_ROBOT * robots), self._workload.units
-        if units <= 2 * size:
-            return self.makespan(robots)
-        if robots not in self._estimates:
-            self._progress("Sizing the fleet", None)
-            job = self._job(self._work.sample(size), robots, self._priced(robots), returns=False)
-            traffic = book_all(self._floor, start_traffic(self._floor, job), lambda left: None)
-            self._estimates[robots] = math.inf
-            if traffic is not None:
-                ends = work_times(traffic)
-                first, last = size // 10, size - size // 10
-                self._estimates[robots] = (ends[last] - ends[first]) / (last - first) * units + job.trip_time
-        return self._estimates[robots]
+    def estimates(self, sizes: Sequence[int]) -> list[float]:
+        untried = [robots for robots in sizes if robots not in self._estimates]
+        jobs = []
+        for robots in untried:
+            size = min(max(_PILOT_UNITS, _PILOT_UNITS_A_ROBOT * robots), self._workload.units)
+            jobs.append(self._job(self._work.sample(size), robots, self._priced(robots), _EFFORT_A_TRIAL))
+        stage = f"Trying {_either(untried)} robots"
+        found = book_jobs(self._floor, jobs, self._extrapolate, lambda done: self._progress(stage, done))
+        self._estimates |= {robots: time or math.inf for robots, time in zip(untried, found, strict=True)}
+        return [self._estimates[robots] for robots in sizes]
 
-    def makespan(self, robots: int) -> float:
-        if robots not in self._makespans:
-            self._plans.clear()
-            planned = self._build(robots)
-            self._makespans[robots] = math.inf if planned is None else planned.plan.makespan
-            self._plans = {} if planned is None else {robots: planned}
-        return self._makespans[robots]
+    def makespans(self, sizes: Sequence[int]) -> list[float]:
+        if unplanned := [robots for robots in sizes if robots not in self._plans]:
+            self._build(unplanned)
+        return [math.inf if (plan := self._plans[robots]) is None else plan.makespan for robots in sizes]
 
-    def planned(self, robots: int) -> Planned:
-        """The plan of a size whose makespan is finite. Only the latest is kept; any other is made again."""
-        if robots not in self._plans:
-            del self._makespans[robots]
-            self.makespan(robots)
-        return self._plans[robots]
+    def planned(self, robots: int) -> Planned | None:
+        """The plan for a size, unless it jams."""
+        self.makespans([robots])
+        if (plan := self._plans[robots]) is None:
+            return None
+        trips = sum(int(block.handlings["at_shelf"].sum()) for block in plan.blocks)
+        return Planned(
+            plan, self._priced(robots).solver, {"trips_planned": trips, "blocks": len(plan.blocks)}
+        )
+
+    def _extrapolate(self, floor: Floor, job: Job, traffic: Traffic) -> float:
+        """Starting and stopping cost about half a trip however long the run; the rest is in proportion."""
+        ends = job.prices.trip_time / 2
+        steady = max(float(traffic.course["work_ends"][0]) - ends, 0.0)
+        return ends + steady * self._workload.units / int(job.units.sum())
 
     def _priced(self, robots: int) -> Prices:
         rung = _rung(robots)
@@ -95,79 +101,43 @@ class FleetTrials:
         layout = self._floor.roadmap.layout
         return price_traffic(layout, self._floor.timing, self._work.by_zone(units), robots, self._solver)
 
-    def _homes(self, robots: int) -> list[int]:
-        return rank_homes(self._floor, self._work.bins, self._work.units.tolist(), self._priced(robots))
+    def _ranked_homes(self, robots: int) -> list[int]:
+        rung = _rung(robots)
+        if rung not in self._homes:
+            self._homes[rung] = rank_homes(self._floor, self._work.bins, self._work.units, self._priced(rung))
+        return self._homes[rung]
 
-    def _job(self, units: NDArray[np.int64], robots: int, prices: Prices, *, returns: bool) -> Job:
-        return Job(self._work.bins, units, prices, self._homes(robots)[:robots], returns)
+    def _job(
+        self, units: NDArray[np.int64], robots: int, prices: Prices, budget: float, repeats: int = 1
+    ) -> Job:
+        effort = min(_EFFORT_A_UNIT * prices.waiting, _MOST_EFFORT_A_UNIT, budget / int(units.sum()))
+        return Job(self._work.bins, units, prices, self._ranked_homes(robots)[:robots], repeats > 1, effort)
 
-    def _build(self, robots: int) -> Planned | None:
-        """Book every share, side by side. Later shares are leftovers, with a mix and so prices of their own."""
-        shares = self._work.shares(robots)
-        jobs = [
-            self._job(
-                share.units,
-                robots,
-                self._price(share.units, robots) if k else self._priced(robots),
-                returns=share.repeats > 1,
-            )
-            for k, share in enumerate(shares)
-        ]
-        booked = self._book(jobs) if len(jobs[0].homes) == robots else [None]
-        blocks = [block for block in booked if block is not None]
-        if len(blocks) < len(booked):
-            return None
-        plan = Plan(
-            site=self._floor.roadmap.layout.site,
-            workload=self._workload,
-            planner="rolling",
-            robots=robots,
-            blocks=[block for block, _ in blocks],
-            runs=tuple(Run(k, share.repeats) for k, share in enumerate(shares)),
-            manifests=self._manifests(shares, blocks),
+    def _build(self, sizes: list[int]) -> None:
+        """Book every share for each size. Later shares are leftovers, with a mix and so prices of their own."""
+        shares = {robots: self._work.shares(robots) for robots in sizes}
+        budget = _EFFORT_WHEN_CHEAP if self.cheap else _EFFORT_A_JOB
+        jobs = []
+        for robots in sizes:
+            for k, (units, repeats) in enumerate(shares[robots]):
+                prices = self._price(units, robots) if k else self._priced(robots)
+                weight = int(units.sum()) * repeats / self._workload.units
+                jobs.append(self._job(units, robots, prices, budget * math.sqrt(weight), repeats))
+        stage = "Planning each fleet size" if self.cheap else f"Booking trips for {_either(sizes)} robots"
+        booked = book_jobs(
+            self._floor, jobs, to_block, lambda done: self._progress(stage, None if self.cheap else done)
         )
-        details = {"trips_planned": sum(int(share.units.sum()) for share in shares), "blocks": len(blocks)}
-        return Planned(plan, jobs[0].prices.solver, details)
+        for robots in sizes:
+            own = [block for block in booked[: len(shares[robots])] if block is not None]
+            booked = booked[len(shares[robots]) :]
+            whole = len(own) == len(shares[robots])
+            self._plans[robots] = (
+                assemble(self._floor, self._workload, self._work, shares[robots], own) if whole else None
+            )
 
-    def _book(self, jobs: list[Job]) -> list[tuple[Block, NDArray[np.int64]] | None]:
-        left = [int(job.units.sum()) for job in jobs]
-        whole, abandoned = sum(left), threading.Event()
-        stage = "Sizing the fleet" if self.cheap else f"Booking trips for {len(jobs[0].homes):,} robots"
 
-        def book(k: int) -> tuple[Block, NDArray[np.int64]] | None:
-            def report(units: int) -> None:
-                if abandoned.is_set():
-                    raise InterruptedError
-                left[k] = units
-                self._progress(stage, None if self.cheap else 1 - sum(left) / whole)
-
-            job = jobs[k]
-            traffic = book_all(self._floor, start_traffic(self._floor, job), report)
-            if traffic is not None and job.returns:
-                traffic = bring_home(self._floor, traffic, job.homes)
-            if traffic is None:
-                return None
-            return make_block(self._floor.roadmap, traffic, job.homes if job.returns else None)
-
-        with ThreadPoolExecutor(max_workers=2) as pool:
-            try:
-                return list(pool.map(book, range(len(jobs))))
-            finally:
-                abandoned.set()
-
-    def _manifests(
-        self, shares: list[Share], blocks: list[tuple[Block, NDArray[np.int64]]]
-    ) -> tuple[Manifest, ...]:
-        """Deal out each bin's lots to the places where it is handled, and number those through the plan."""
-        lots = [list(held) for held in self._work.lots]
-        manifests: list[Manifest] = []
-        for share, (block, bins) in zip(shares, blocks, strict=True):
-            at_shelf = block.handlings["at_shelf"]
-            uses = np.bincount(block.handlings["place"][at_shelf]).tolist()
-            block.handlings["place"][at_shelf] += len(manifests)
-            for bin_index, count in zip(bins.tolist(), uses, strict=True):
-                manifests.append(tuple(take_units(lots[bin_index], count * share.repeats)))
-        return tuple(manifests)
+def _either(sizes: Sequence[int]) -> str:
+    return " and ".join(f"{robots:,}" for robots in sizes)
 
 
 def _rung(robots: int) -> int:

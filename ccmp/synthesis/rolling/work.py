@@ -13,7 +13,7 @@ from ccmp.model import Lot
 from ccmp.synthesis.rolling.market import Bin, zone_of
 from ccmp.synthesis.rolling.roadmap import Roadmap
 
-_LEAST_BLOCK = 20_000
+_LEAST_BLOCK = 10_000
 _UNITS_A_ROBOT = 150
 """Stopping and starting costs each robot about a trip a block, so this keeps that loss near one percent."""
 _UNITS_A_BIN = 8

@@ -1,0 +1,5 @@
+"""`ccmp slot` and `ccmp explain`."""
+
+import typer
+
+app = typer.Typer()

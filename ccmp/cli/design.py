@@ -1,0 +1,5 @@
+"""`ccmp design` and `ccmp generate`."""
+
+import typer
+
+app = typer.Typer()

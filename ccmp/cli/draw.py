@@ -1,0 +1,5 @@
+"""`ccmp draw`."""
+
+import typer
+
+app = typer.Typer()

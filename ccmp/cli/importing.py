@@ -1,0 +1,5 @@
+"""`ccmp import`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""`ccmp sweep`."""
+
+import typer
+
+app = typer.Typer()
