@@ -25,7 +25,7 @@ class Summary:
     robots: int
     makespan: float
     lower_bound: float
-    """No plan on these roads is shorter with the robots allowed or, if no number was given, with those used."""
+    """No plan on these roads is shorter with the robots allowed or, given no number, with those used."""
     binding: tuple[str, ...]
     """The contracts that set the lower bound, such as `fleet` or `junction J4`, the weightiest first."""
     details: Mapping[str, float]

@@ -29,7 +29,8 @@ def summary_text(summary: Summary, plan: Path) -> str:
     others = len(summary.binding) - _BINDING_SHOWN
     binding = ", ".join(summary.binding[:_BINDING_SHOWN]) + (f" and {others} more" if others > 0 else "")
     rows = {
-        "workload": f"{_count(summary.units, 'unit')} of {_count(summary.products, 'product')} on {summary.site}",
+        "site": summary.site,
+        "workload": f"{_count(summary.units, 'unit')} of {_count(summary.products, 'product')}",
         "schedule": f"{summary.schedule}, solved with {summary.solver}",
         "robots": f"{summary.robots:,}",
         "makespan": _time(summary.makespan) + rate,

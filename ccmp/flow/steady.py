@@ -29,7 +29,7 @@ _THRIFT = 0.2
 
 
 def _usual_crossing(timing: Timing, movement: Movement, merging: bool) -> float:
-    """Robots on different roads must stay apart across the corner, so they follow less closely than in file."""
+    """Robots on different roads must stay apart across the corner, so follow less closely than in file."""
     if movement.angle:
         return timing.crossing[movement] + (_ROUND_A_CORNER + _SLIVER * merging) * timing.swap
     return timing.crossing[movement] * (_ACROSS if merging else 1.0)

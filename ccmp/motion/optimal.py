@@ -66,7 +66,7 @@ def execute(instructions: Records, robot: Robot) -> tuple[Records, NDArray[np.in
 def _roll(
     stretches: Records, rows: NDArray[np.int64], distance: NDArray[np.float64], robot: Robot
 ) -> list[tuple[NDArray[np.int64], NDArray[np.float64]]]:
-    """Fill in the wheel's three phases from `rows` on. Return the later two's rows, and the metres before each."""
+    """Fill in the wheel's three phases from `rows` on. Return the later two, with the metres before each."""
     peak = np.minimum(robot.max_speed, np.sqrt(distance * robot.max_accel))
     ramp = np.minimum(robot.max_speed**2 / (2 * robot.max_accel), distance / 2)
     stretches["accel"][rows], stretches["accel"][rows + 2] = robot.max_accel, -robot.max_accel

@@ -26,7 +26,7 @@ def book_jobs(
     finish: Callable[[Floor, Job, Traffic], Result | None],
     report: Callable[[float], None],
 ) -> list[Result | None]:
-    """What `finish` makes of each job's traffic, or `None` where it jams. Reports the share of units booked."""
+    """What `finish` makes of each job's traffic, or `None` where it jams. Reports the share booked."""
     left = [int(job.units.sum()) for job in jobs]
     whole, abandoned = sum(left), threading.Event()
 

@@ -81,7 +81,7 @@ def _handlings(roadmap: Roadmap, steps: Records, track: int) -> Records:
 
 
 def _stretches(roadmap: Roadmap, steps: Records, track: int, duration: float) -> Records:
-    """One robot's motion. Its moves join into one MV from each stop to the next, and its standing into one WAIT."""
+    """One robot's motion: one MV from each stop to the next, and one WAIT wherever it stands."""
     robot = roadmap.layout.site.robot
     kind = np.select(
         [steps["kind"] == DRIVE, steps["kind"] == TURN], [optimal.MV, optimal.ORIENT], optimal.WAIT

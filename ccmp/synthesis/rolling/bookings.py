@@ -1,4 +1,4 @@
-"""What has been booked: each robot's log of steps, and for each resource the times when it may not be started."""
+"""What has been booked: each robot's log of steps, and the times when each resource may not be started."""
 
 import math
 from typing import Any, NamedTuple
@@ -154,7 +154,7 @@ def _block(
     trip: int,
     touched: int,
 ) -> int:
-    """Note the conflicts of starting `used` at any time from `first` to `last`, joining those that overlap."""
+    """Note the conflicts of starting `used` from `first` to `last`, joining those that overlap."""
     conflicts = network.conflicts
     for k in range(conflicts.first[used], conflicts.first[used + 1]):
         conflict = conflicts.rows[k]

@@ -153,7 +153,7 @@ def _first_contact(p: Any, at: float, q: Any, gap: float) -> float:
 
 @bare_kernel
 def _within(p: Any, q: Any, gap: float) -> tuple[float, float]:
-    """The first and last position on `p` within `gap` of `q`: of a disc at either end, or the strip between."""
+    """The first and last position on `p` within `gap` of `q`: in a disc at its ends or the strip between."""
     first, last = math.inf, -math.inf
     for at in (0.0, q.length):
         x, y = q.x + q.dx * at - p.x, q.y + q.dy * at - p.y

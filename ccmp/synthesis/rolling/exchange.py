@@ -32,7 +32,7 @@ _WORTHWHILE = 1e-3
 
 @bare_kernel
 def improve(network: Network, traffic: Traffic, index: int, kept: int) -> None:
-    """Try exchanges for the robot's trip after step `kept`, while it is costly and there is effort to spare."""
+    """Try exchanges for the robot's trip after step `kept`, while it is costly and effort is left."""
     course, query, steps = traffic.course[0], traffic.scratch.query[0], traffic.bookings.steps
     leg, node = steps[kept].leg, steps[kept].node
     while course.credit > 0 and leg <= TO_STATION and steps[traffic.robots[index].last].kind == AT_STATION:

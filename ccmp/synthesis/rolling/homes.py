@@ -19,7 +19,7 @@ from ccmp.synthesis.rolling.trips import call_back, extend
 
 
 def rank_homes(floor: Floor, bins: Sequence[Bin], units: NDArray[np.int64], prices: Prices) -> list[int]:
-    """Nodes on which robots can all stand at once, the best first: clear of junctions and next to the work."""
+    """Nodes on which robots can all stand at once, the best first: clear of junctions, near the work."""
     network, roadmap = floor.network, floor.roadmap
     sorts = roadmap.layout.site.mode == Mode.SORT
     wanted: dict[int, float] = defaultdict(float)

@@ -37,7 +37,7 @@ class Floor:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """So many `units` from each of the `bins`. If it `returns`, the fleet ends on the homes where it began."""
+    """So many `units` from each of the `bins`. If it `returns`, the fleet ends on its homes again."""
 
     bins: list[Bin]
     units: NDArray[np.int64]
@@ -87,7 +87,7 @@ def start_traffic(floor: Floor, job: Job) -> Traffic:
 
 
 def book_all(floor: Floor, traffic: Traffic, report: Callable[[int], None]) -> Traffic | None:
-    """Book until every robot is parked, reporting the units left. `None` if the fleet is too large to manage."""
+    """Book until every robot is parked, reporting the units left. `None` if the fleet jams."""
     while True:
         status = book_trips(floor.network, traffic, _TRIPS_AT_A_TIME)
         if status == CRAMPED:

@@ -21,7 +21,7 @@ from ccmp.synthesis.rolling.work import Work
 _BUSY = 0.03
 """A shelf that could give this share of the workload gets stops for several robots at once."""
 _LANE_A_ROBOT = 4
-"""Separations of road that each robot gets in the fleet for which stock is allocated, if none smaller is asked."""
+"""Stock is allocated for the fleet asked for, or for one robot to so many separations of road if fewer."""
 
 
 def plan_rolling(

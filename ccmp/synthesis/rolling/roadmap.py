@@ -165,7 +165,7 @@ class _Places:
         return line, positions[index]
 
     def stop_in(self, span: Span, station: int | None = None) -> Place:
-        """A place within the span: one that exists if possible, clear of junctions and near the lane's middle."""
+        """A place in the span: an existing one if possible, clear of junctions, near the lane's middle."""
         lane, (line, start, end) = self._layout.lanes[span.road], self.ends[span.road]
         margin = min(_INSIDE, (span.end - span.start) / 2)
         low = start if span.start <= 0 else start + span.start + margin

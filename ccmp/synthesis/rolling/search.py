@@ -52,7 +52,7 @@ WORK = -1
 """In place of a move: do on the spot what the leg is for."""
 
 _HASTE = 0.99
-"""The weight of time already spent. Just under one, it makes the search finish a path before trying its equals."""
+"""The weight of time spent. Just under one, it makes the search finish a path before trying its equals."""
 
 
 class Scratch(NamedTuple):
@@ -169,7 +169,7 @@ def _follow(network: Network, market: Market, parent: Any, child: Any, first: fl
 
 @inline_kernel
 def _is_new(network: Network, scratch: Scratch, label: Any) -> bool:
-    """Whether the label offers something that those before it do not. At full speed, trim it to the new times."""
+    """Whether the label offers anything that earlier ones do not. At full speed, trim it to the new times."""
     index = scratch.newest[label.leg, label.node]
     while index >= 0:
         other = scratch.labels[index]
@@ -196,7 +196,7 @@ def _is_new(network: Network, scratch: Scratch, label: Any) -> bool:
 
 @inline_kernel
 def _expand(network: Network, market: Market, scratch: Scratch, index: int, size: int) -> int:
-    """Queue all that can follow a label, as if nothing were in the way. That is checked when its turn comes."""
+    """Queue all that can follow a label as if nothing were in the way, which is checked in its turn."""
     label, most = scratch.labels[index], min(scratch.query[0].most, 1e300)
     node = network.nodes[label.node]
     spent = _HASTE * (label.first - scratch.query[0].time) + label.toll

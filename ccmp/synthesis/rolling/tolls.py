@@ -1,4 +1,4 @@
-"""The flow model's prices and shares, which are by road and junction, laid onto the roadmap's moves and nodes."""
+"""The flow model's prices and shares, laid from roads and junctions onto the roadmap's moves and nodes."""
 
 import math
 
@@ -43,7 +43,7 @@ def move_tolls(roadmap: Roadmap, prices: Prices) -> tuple[Floats, Floats]:
 
 
 def station_tolls(roadmap: Roadmap, prices: Prices) -> tuple[Floats, Floats]:
-    """By node: the cost of ending a trip there, which includes that of going on from it, and its uses a trip."""
+    """By node: the cost of ending a trip there, going on from it included, and its uses a trip."""
     nodes, layout = roadmap.nodes, roadmap.layout
     names = list(layout.site.stations)
     costs, shares = np.full(len(nodes), math.inf), np.zeros(len(nodes))

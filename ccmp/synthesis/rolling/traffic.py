@@ -22,7 +22,7 @@ FINISHED, PAUSED, CRAMPED, JAMMED = range(4)
 
 @bare_kernel
 def book_trips(network: Network, traffic: Traffic, attempts: int) -> int:
-    """Make at most so many attempts to book a trip. CRAMPED asks for larger arrays, after which it can go on."""
+    """Make at most so many attempts to book a trip. After CRAMPED it can go on with larger arrays."""
     market, robots, course = traffic.market, traffic.robots, traffic.course[0]
     ledger, tally = traffic.bookings.ledger[0], market.tally[0]
     for _ in range(attempts):

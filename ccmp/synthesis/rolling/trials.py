@@ -45,7 +45,7 @@ class FleetTrials:
         self.cheap = workload.units <= _CHEAP_UNITS
 
     def most_useful(self, allowed: int | None) -> int:
-        """The largest fleet worth trying: within what is allowed, the units, the room, and the flow's knee."""
+        """The largest fleet worth trying, given what is allowed, the units, the room and the flow's knee."""
         most = min(allowed or self._workload.units, self._workload.units, self._floor.roadmap.rest_nodes)
         rung = _rung(most)
         while rung > 2 and self._priced(rung).waiting > _SATURATED:
@@ -114,7 +114,7 @@ class FleetTrials:
         return Job(self._work.bins, units, prices, self._ranked_homes(robots)[:robots], repeats > 1, effort)
 
     def _build(self, sizes: list[int]) -> None:
-        """Book every share for each size. Later shares are leftovers, with a mix and so prices of their own."""
+        """Book every share for each size. Later shares are leftovers, with prices of their own."""
         shares = {robots: self._work.shares(robots) for robots in sizes}
         budget = _EFFORT_WHEN_CHEAP if self.cheap else _EFFORT_A_JOB
         jobs = []

@@ -63,7 +63,7 @@ def plan_trip(network: Network, traffic: Traffic, index: int, most: float) -> in
 
 @inline_kernel
 def _log_path(network: Network, traffic: Traffic, goal: int, previous: int) -> None:
-    """Write the path to a label into the log as a new trip, last step first, waiting where that is cheapest."""
+    """Log the path to a label as a new trip, last step first, waiting where that is cheapest."""
     bookings, labels = traffic.bookings, traffic.scratch.labels
     bookings.ledger[0].trips += 1
     label = labels[goal]
