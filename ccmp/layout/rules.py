@@ -49,7 +49,7 @@ def check_site(site: Site) -> list[Finding]:
 
 def _missing_parts(site: Site) -> Iterator[Finding]:
     if not site.roads:
-        fix = "List one-way roads under `roads`, each as [from, to]."
+        fix = "Let `ccmp design` lay them, or list one-way roads under `roads`, each as [from, to]."
         yield finding(site, "no-roads", ("key", "roads"), "the site has no roads.", fix)
     if not site.stations:
         fix = "Add one under `stations`, with an `area` that a road runs through."

@@ -1,0 +1,145 @@
+"""Write a site file that is tidy enough to edit by hand."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
+from decimal import Decimal
+from pathlib import Path
+
+import yaml
+
+from ccmp.formats.atomic import replacing
+from ccmp.formats.delimited import BLANKS
+from ccmp.formats.site_schema import FORMAT
+from ccmp.model import UNLIMITED, Point, Shape, Shelf, Site, box
+
+_MOST_INLINE = 200
+"""Entries of stock that are written under their shelves. More go to a table."""
+
+_PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
+_KEYWORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
+_STOCK_HEADER = ("shelf", "product", "quantity")
+
+
+def write_site(site: Site, path: str | os.PathLike[str]) -> None:
+    """Write the site so that `read_site` gives it back, one item a line.
+
+    A long stock list goes to `NAME.stock.csv` beside it, unless that would replace another site's table.
+    """
+    path = Path(path)
+    table = _stock_table(site, path)
+    with replacing(path) as file:
+        file.write("".join(f"{line}\n" for line in _lines(site, table)).encode())
+        if table is not None:
+            with replacing(table) as rows:
+                rows.write(_stock_rows(site))
+
+
+def _stock_table(site: Site, path: Path) -> Path | None:
+    entries = [(name, product) for name, shelf in site.shelves.items() for product in shelf.stock]
+    if len(entries) <= _MOST_INLINE or not _is_ordinary(path):
+        return None
+    if any(name != name.strip(BLANKS) for entry in entries for name in entry):
+        return None  # the cells of a table are trimmed
+    table = path.with_name(f"{path.stem}.stock.csv")
+    return table if not table.exists() or _names_table(path, table) else None
+
+
+def _is_ordinary(path: Path) -> bool:
+    """Whether the path is, or will be, a file that another can stand beside."""
+    return path.parts[:2] not in (("/", "dev"), ("/", "proc")) and (path.is_file() or not path.exists())
+
+
+def _names_table(path: Path, table: Path) -> bool:
+    """Whether the site file that is about to be replaced owns this table."""
+    try:
+        return _stock_line(table).encode() in path.read_bytes().splitlines()
+    except OSError:
+        return False
+
+
+def _stock_line(table: Path) -> str:
+    return f"stock: {_text(table.name)}"
+
+
+def _stock_rows(site: Site) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_STOCK_HEADER)
+    for name, shelf in site.shelves.items():
+        writer.writerows((name, product, _units(units)) for product, units in shelf.stock.items())
+    return text.getvalue().encode()
+
+
+def _lines(site: Site, table: Path | None) -> Iterator[str]:
+    yield f"format: {FORMAT}"
+    yield f"name: {_text(site.name)}"
+    yield f"mode: {site.mode.value}"
+    yield from _section(
+        "robot", (f"{f.name}: {_number(getattr(site.robot, f.name))}" for f in fields(site.robot))
+    )
+    yield f"\nfloor: {_shape(site.floor)}"
+    if site.obstacles:
+        yield from _section("obstacles", (f"- {_shape(shape)}" for shape in site.obstacles))
+    yield from _section("junctions", _named({name: _point(at) for name, at in site.junctions.items()}))
+    yield from _section("roads", (f"- {_list(map(_text, road))}" for road in site.roads), empty="[]")
+    yield from _section(
+        "stations", _named({n: f"{{area: {_shape(s.area)}}}" for n, s in site.stations.items()})
+    )
+    yield from _section("shelves", _named({n: _shelf(s, table is None) for n, s in site.shelves.items()}))
+    if table is not None:
+        yield f"\n{_stock_line(table)}"
+
+
+def _section(key: str, items: Iterable[str], empty: str = "{}") -> Iterator[str]:
+    lines = [f"  {item}" for item in items]
+    yield f"\n{key}:" if lines else f"\n{key}: {empty}"
+    yield from lines
+
+
+def _named(values: Mapping[str, str]) -> Iterator[str]:
+    return (f"{_text(name)}: {value}" for name, value in values.items())
+
+
+def _shelf(shelf: Shelf, with_stock: bool) -> str:
+    parts = [f"area: {_shape(shelf.area)}", f"access: {_list(map(_shape, shelf.access))}"]
+    if with_stock and shelf.stock:
+        entries = _named({product: _units(units) for product, units in shelf.stock.items()})
+        parts.append(f"stock: {{{', '.join(entries)}}}")
+    return f"{{{', '.join(parts)}}}"
+
+
+def _shape(shape: Shape) -> str:
+    if len(shape) == 4:
+        (x0, y0), _, (x1, y1), _ = shape
+        if x0 <= x1 and y0 <= y1 and tuple(map(tuple, shape)) == box(x0, y0, x1, y1):
+            return _list(map(_number, (x0, y0, x1, y1)))
+    return _list(map(_point, shape))
+
+
+def _point(point: Point) -> str:
+    return _list(map(_number, point))
+
+
+def _list(items: Iterable[str]) -> str:
+    return f"[{', '.join(items)}]"
+
+
+def _number(value: float) -> str:
+    """The shortest decimal that reads back exactly. It has no exponent, which YAML loaders disagree on."""
+    text = repr(float(value) + 0.0)
+    return (format(Decimal(text), "f") if "e" in text else text).removesuffix(".0")
+
+
+def _units(units: float) -> str:
+    return "unlimited" if units == UNLIMITED else str(int(units))
+
+
+def _text(name: str) -> str:
+    """A name that every YAML loader reads as this text."""
+    if _PLAIN.fullmatch(name) and name.lower() not in _KEYWORDS:
+        return name
+    return yaml.dump(name, default_style='"', allow_unicode=True, width=2**31).rstrip("\n")
