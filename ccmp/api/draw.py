@@ -1,0 +1,73 @@
+"""`ccmp draw`."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from pathlib import Path
+
+from ccmp.api.paths import PathLike, require_output
+from ccmp.model import InputError, Site
+
+PICTURES = ("png", "svg", "pdf")
+_SMALLEST_WINDOW, _FARTHEST = 0.01, 1e9
+
+
+def draw_site(
+    site: PathLike,
+    output: PathLike,
+    *,
+    access: bool = False,
+    envelopes: bool = False,
+    overlaps: bool = False,
+    capacities: bool = False,
+    names: bool = False,
+    window: Sequence[float] | None = None,
+) -> list[str]:
+    """Draw a site to scale, as PNG, SVG or PDF by the suffix of `output`. The site may be bare or faulty.
+
+    The flags add shelves' access areas, roads' envelopes, junctions' overlap areas, roads' capacities with
+    their stop lines, and names. `window`, `(x0, y0, x1, y1)` in metres, draws only that part of the floor.
+
+    Returns a note on each sort of thing that had to be left out. Raises `InputError` for unusable input.
+    """
+    kind, corners = picture_kind(output), None if window is None else _corners(window)
+    model = read_as_drawn(site)
+    require_output(output, [site, *model.source.includes])
+
+    from ccmp.formats.atomic import replacing
+    from ccmp.views.floor import Extras, draw_floor
+    from ccmp.views.sheet import Window
+
+    part = Window(*corners) if corners else None
+    if part and not part.meets_window(whole := Window.around(model)):
+        raise InputError(
+            f"The window shows none of {site}, which lies within {','.join(f'{n:.1f}' for n in whole)}. "
+            "Give x0,y0,x1,y1 in the site's own coordinates."
+        )
+    extras = Extras(access=access, envelopes=envelopes, overlaps=overlaps, capacities=capacities, names=names)
+    with replacing(output) as file:
+        return draw_floor(model, file, kind, extras, part)
+
+
+def picture_kind(output: PathLike) -> str:
+    """The format that a picture's suffix asks for."""
+    kind = Path(output).suffix.lower().removeprefix(".")
+    if kind not in PICTURES:
+        raise InputError(f"{output}: the suffix does not name a picture format. Use .png, .svg or .pdf.")
+    return kind
+
+
+def read_as_drawn(site: PathLike, stock: PathLike | None = None) -> Site:
+    """The site whatever its faults, with the first of everything that is repeated."""
+    from ccmp.formats.site_file import _read
+
+    return _read(Path(site), stock)[0]
+
+
+def _corners(window: Sequence[float]) -> tuple[float, float, float, float]:
+    if len(window) != 4 or not all(isinstance(n, Real) and math.fabs(n) <= _FARTHEST for n in window):
+        raise InputError(f"The window is {window!r}; it must be four numbers, x0,y0,x1,y1, in metres.")
+    (west, east), (south, north) = sorted(window[0::2]), sorted(window[1::2])
+    if min(east - west, north - south) < _SMALLEST_WINDOW:
+        raise InputError(f"The window {window!r} has no area. Give two opposite corners, x0,y0,x1,y1.")
+    return float(west), float(south), float(east), float(north)

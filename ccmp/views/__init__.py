@@ -1,0 +1,1 @@
+"""Pictures. They are written to open files, and need no display."""
