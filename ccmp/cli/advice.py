@@ -1,5 +1,80 @@
 """`ccmp slot` and `ccmp explain`."""
 
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from ccmp.api.slot import Slotting, slot_products
+from ccmp.cli.options import Json
+from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
+from ccmp.model.durations import format_duration
+
 app = typer.Typer()
+
+_Workload = Annotated[Path, typer.Argument(metavar="WORKLOAD", help="A table of product and quantity.")]
+_Site = Annotated[Path, typer.Option("--site", metavar="SITE", help="The site file.")]
+_Solver = Annotated[
+    str, typer.Option(metavar="auto|gurobi|cbc|highs", help="Auto takes Gurobi if it may, else HiGHS.")
+]
+
+
+@app.command()
+def slot(
+    workload: _Workload,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="STOCK", help="The table to write.")],
+    site: _Site = Path("site.yaml"),
+    capacity: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="At most N products a shelf. Default: any; in sort mode, as few as will do."
+        ),
+    ] = None,
+    robots: Annotated[
+        int | None, typer.Option(metavar="N", help="The fleet to place them for. Default: all that help.")
+    ] = None,
+    solver: _Solver = "auto",
+    as_json: Json = False,
+) -> None:
+    """Place products on shelves so as to shorten the makespan."""
+    with reporting_errors(as_json), showing_progress() as progress:
+        slotting = slot_products(
+            workload, site, output, capacity=capacity, robots=robots, solver=solver, progress=progress
+        )
+    if capacity is None and slotting.mode == "sort" and slotting.most_on_a_shelf > 1:
+        say(
+            f"warning: there are more destinations than shelves, so up to {slotting.most_on_a_shelf:,} share "
+            "one and their units are mixed. Add shelves, or accept this with --capacity.",
+            aside=True,
+        )
+    if as_json:
+        say_json({"ok": True, **asdict(slotting), "saving": slotting.saving, "stock": str(output)})
+    else:
+        say(_slotting_text(slotting, output))
+
+
+def _slotting_text(slotting: Slotting, output: Path) -> str:
+    split = f"; {_count(slotting.split_products, 'product')} split" if slotting.split_products else ""
+    most = _count(slotting.most_on_a_shelf, "product")
+    change = f"{abs(slotting.saving):.1%} {'shorter' if slotting.saving >= 0 else 'longer'}"
+    return _rows(
+        ("site", slotting.site),
+        ("workload", f"{_count(slotting.units, 'unit')} of {_count(slotting.products, 'product')}"),
+        ("shelves", f"{slotting.shelves:,} used, at most {most} on each{split}"),
+        ("expected", f"{_time(slotting.makespan)} with {_count(slotting.robots, 'robot')}"),
+        ("even spread", f"{_time(slotting.even_makespan)}; this placement is {change}"),
+        ("stock", f"{output}; give it to `ccmp synth` as --stock"),
+    )
+
+
+def _rows(*rows: tuple[str, str]) -> str:
+    return "\n".join(f"{name:<12} {value}" for name, value in rows)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _time(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds < 60 else f"{format_duration(seconds)} ({seconds:,.0f} s)"

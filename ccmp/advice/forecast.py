@@ -1,0 +1,97 @@
+"""What a fleet can be expected to achieve, from the steady flow with its queues."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from ccmp.contracts import Contract, Expr
+from ccmp.flow.steady import SteadyFlow
+from ccmp.flow.timing import Timing
+from ccmp.layout import Layout
+from ccmp.solvers import Solution, Solver
+
+_ENDS = 0.5
+"""Setting off together and finishing one by one costs about this share of a trip, however long the run."""
+_LANE_A_ROBOT = 2
+"""Traffic needs at least this many separations of road for each robot."""
+_SETTLED = 0.02
+"""The search for the knee ends when a step takes off less than this share of the fleet."""
+_ROUNDING = 1e-6
+
+
+class Demand(Protocol):
+    """A workload as the flow sees it."""
+
+    @property
+    def contract(self) -> Contract:
+        """What the visits must add up to."""
+
+    def visits(self, road: int) -> Expr:
+        """The shelf visits on this road, over the whole run."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The best steady flow for a number of units."""
+
+    model: SteadyFlow
+    solution: Solution
+    units: int
+
+    @property
+    def steady_time(self) -> float:
+        """Seconds that the work takes at the rate of the middle of a long run."""
+        return self.solution.value(self.model.flow.makespan)
+
+    @property
+    def robot_time(self) -> float:
+        """Robot seconds spent driving, handling and waiting."""
+        return self.solution.value(self.model.flow.robot_time)
+
+    @property
+    def makespan(self) -> float:
+        """Seconds that a plan can be expected to take."""
+        return self.steady_time + _ENDS * self.robot_time / self.units
+
+    @property
+    def robots(self) -> int:
+        """The robots that the flow puts to work: fewer than it may, if the rest would only queue."""
+        return min(max(math.ceil(self.robot_time / self.steady_time - _ROUNDING), 1), self.model.robots)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """Forecasts for so many units on a layout."""
+
+    layout: Layout
+    timing: Timing
+    units: int
+    solver: Solver
+
+    @property
+    def most_robots(self) -> int:
+        """The largest fleet that has both work to do and room to move."""
+        road = sum(lane.length for lane in self.layout.lanes)
+        return max(min(self.units, int(road / self.layout.site.robot.separation / _LANE_A_ROBOT)), 1)
+
+    def forecast(self, demand: Demand, robots: int | None) -> Forecast:
+        """For at most so many robots or, given no number, for the fleet beyond which they add little."""
+        if robots is None:
+            return self._at_knee(demand)
+        model = SteadyFlow(self.layout, self.timing, demand.visits, min(robots, self.most_robots))
+        return Forecast(model, model.solve(demand.contract, self.solver), self.units)
+
+    def _at_knee(self, demand: Demand) -> Forecast:
+        """The flow idles robots that save too small a share of the time, so shrink until it idles none."""
+        forecast = self.forecast(demand, self.most_robots)
+        while forecast.robots < (1 - _SETTLED) * forecast.model.robots:
+            forecast = self.forecast(demand, forecast.robots)
+        return forecast
+
+
+def roads_of_shelves(layout: Layout) -> Mapping[str, tuple[int, ...]]:
+    """The roads that reach each shelf, in order."""
+    return {
+        shelf: tuple(sorted({span.road for span in spans})) for shelf, spans in layout.shelf_spans.items()
+    }

@@ -1,0 +1,129 @@
+"""`ccmp slot`."""
+
+import tempfile
+from collections import Counter
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+
+from ccmp.api.paths import PathLike, require_output
+from ccmp.model import UNLIMITED, InputError, Mode, Progress, Site, UnservableError, Workload, silent
+
+_ERRORS_SHOWN = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slotting:
+    """Where products went, and what the flow model expects of it. Times are in seconds."""
+
+    site: str
+    mode: str
+    """`pick` or `sort`."""
+    products: int
+    units: int
+    shelves: int
+    """The shelves that were given a product."""
+    most_on_a_shelf: int
+    """The most products that one shelf was given."""
+    split_products: int
+    """The products that are on more than one shelf."""
+    robots: int
+    """The fleet that `makespan` is for. It leaves out robots that would add little."""
+    makespan: float
+    even_makespan: float
+    """The makespan, with the same robots allowed, if every shelf had an equal share of the units."""
+
+    @property
+    def saving(self) -> float:
+        """The share of the even spread's makespan that is saved."""
+        return 1 - self.makespan / self.even_makespan
+
+
+def slot_products(
+    workload: PathLike,
+    site: PathLike,
+    output: PathLike,
+    *,
+    capacity: int | None = None,
+    robots: int | None = None,
+    solver: str = "auto",
+    progress: Progress = silent,
+) -> Slotting:
+    """Place a workload's products on shelves so as to shorten the makespan, and write the stock table.
+
+    The site's own stock is ignored. `capacity` is the most products on a shelf. Without it there is no limit
+    in pick mode, and in sort mode a shelf has as few as will do. `robots` is the fleet to place them for;
+    without it, the fleet beyond which robots add little.
+
+    Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the products do not
+    fit, and `PlanningError` if a solver fails.
+    """
+    from ccmp.advice.slotting import place_products
+    from ccmp.formats.stock_writer import write_stock
+    from ccmp.layout import build_layout
+    from ccmp.solvers import choose_solver
+
+    require_count("The capacity", capacity)
+    require_count("The number of robots", robots)
+    chosen = choose_solver(solver)
+    require_output(output, [workload, site])
+    wanted = read_demand(workload)
+    progress("Checking the site", None)
+    model = _read_unstocked(site)
+    placed = place_products(
+        build_layout(model), wanted, capacity=capacity, robots=robots, solver=chosen, progress=progress
+    )
+    sorts = model.mode == Mode.SORT
+    write_stock(((lot.shelf, lot.product, UNLIMITED if sorts else lot.units) for lot in placed.lots), output)
+    on_shelf = Counter(lot.shelf for lot in placed.lots)
+    return Slotting(
+        site=model.name,
+        mode=model.mode.value,
+        products=len(wanted.demand),
+        units=wanted.units,
+        shelves=len(on_shelf),
+        most_on_a_shelf=max(on_shelf.values()),
+        split_products=sum(homes > 1 for homes in Counter(lot.product for lot in placed.lots).values()),
+        robots=placed.robots,
+        makespan=placed.makespan,
+        even_makespan=placed.even_makespan,
+    )
+
+
+def require_count(what: str, count: object) -> None:
+    """Refuse an option that is given, but not as a whole number of at least one."""
+    if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1):
+        raise InputError(f"{what} is {count!r}; it must be a whole number, 1 or more.")
+
+
+def read_demand(path: PathLike) -> Workload:
+    """A workload that asks for at least one unit."""
+    from ccmp.formats.tables import read_workload
+
+    workload = read_workload(path)
+    if not workload.units:
+        raise InputError(f"{path}: the workload asks for no units. Add a product with a quantity above zero.")
+    return workload
+
+
+def read_sound_site(path: PathLike, stock: PathLike | None) -> Site:
+    """A site that breaks no layout rule."""
+    from ccmp.formats.site_file import inspect_site
+
+    site, findings = inspect_site(path, stock)
+    errors = [str(finding) for finding in findings if finding.severity == "error"]
+    if len(errors) > _ERRORS_SHOWN:
+        errors[_ERRORS_SHOWN:] = [f"... and {len(errors) - _ERRORS_SHOWN} more: run `ccmp validate`."]
+    if errors or site is None:
+        raise UnservableError("\n".join(errors))
+    return site
+
+
+def _read_unstocked(path: PathLike) -> Site:
+    """An empty table replaces the site's stock, whose own table then need not exist."""
+    from ccmp.formats.stock_writer import write_stock
+
+    with tempfile.TemporaryDirectory() as folder:
+        empty = Path(folder, "empty.csv")
+        write_stock((), empty)
+        return read_sound_site(path, empty)
