@@ -1,0 +1,76 @@
+"""From a file in any known format to a site."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ccmp.formats.importers import kiva, lorr, movingai, rhcr
+from ccmp.formats.importers.document import Document
+from ccmp.formats.importers.notes import Notes, counted
+from ccmp.formats.importers.options import Options
+from ccmp.formats.importers.recognise import recognise
+from ccmp.formats.importers.values import LARGEST, Value
+from ccmp.layout import check_site
+from ccmp.layout.wording import listing, suggestion
+from ccmp.model import InputError, Site
+
+
+class _Format(NamedTuple):
+    read: Callable[[Document, Options, Notes], Site]
+    takes: tuple[str, ...] = ()
+    """Those of `level`, `graph` and `floor` that mean something for it."""
+
+
+FORMATS = {
+    "movingai": _Format(movingai.read),
+    "lorr": _Format(lorr.read),
+    "kiva": _Format(kiva.read),
+    "rhcr": _Format(rhcr.read),
+}
+_SAID_ALREADY = ("head-on", "no-stations")
+
+
+class Converted(NamedTuple):
+    """A site, the format that it was read from, and what its user should know."""
+
+    site: Site
+    format: str
+    notes: Notes
+
+
+def convert(path: Path, options: Options, format: str | None = None) -> Converted:
+    """Read the file as this `format`, or as the one that its content shows."""
+    if format is not None and format not in FORMATS:
+        raise InputError(f"There is no import format named {format!r}.\n  {suggestion(format, FORMATS)}")
+    document, notes = Document(path), Notes()
+    format = format or recognise(document)
+    for option in ("level", "graph", "floor"):
+        if getattr(options, option) is not None and option not in FORMATS[format].takes:
+            document.refuse(None, f"--{option} does not apply to the {format} format", "Leave it out.")
+    site = FORMATS[format].read(document, options, notes)
+    if any(abs(value) > LARGEST for corner in site.floor for value in corner):
+        document.refuse(None, "the site reaches over 1e9 m from its origin", "Give a smaller --scale.")
+    _note_needs(site, notes)
+    return Converted(replace(site, name=Value(site.name, path).label() or "site"), format, notes)
+
+
+def _note_needs(site: Site, notes: Notes) -> None:
+    if not site.stations:
+        notes.needs.append("stations: import again with --station.")
+    if not site.shelves:
+        notes.needs.append("shelves: import again with --shelf.")
+    roads = set(site.roads)
+    if not roads:
+        notes.needs.append("roads: `ccmp design` lays them.")
+    else:
+        if two_way := sum((outlet, inlet) in roads for inlet, outlet in roads) // 2:
+            notes.needs.append(f"a direction for {counted(two_way, 'two-way road')}: `ccmp design` chooses.")
+        errors = Counter(
+            f.code for f in check_site(site) if f.severity == "error" and f.code not in _SAID_ALREADY
+        )
+        if errors:
+            kinds = listing([f"{count} {code}" for code, count in errors.most_common()])
+            notes.needs.append(f"repairs, for {kinds}: `ccmp validate` gives each with its fix.")
+    notes.needs.append("stock: `ccmp slot` places it from an order file.")

@@ -1,0 +1,28 @@
+"""League of Robot Runners maps: MovingAI's, with `E` for a station and `S` for a cell beside a shelf."""
+
+import numpy as np
+
+from ccmp.formats.importers.document import Document
+from ccmp.formats.importers.grid import Grid, grid_site
+from ccmp.formats.importers.movingai import read_map, shelve_islands
+from ccmp.formats.importers.notes import Notes
+from ccmp.formats.importers.options import Options
+from ccmp.model import Mode, Site
+
+_FREE = ".ES"
+_BLOCKED = "@T"
+
+
+def read(document: Document, options: Options, notes: Notes) -> Site:
+    """A shelf is a blocked cell beside an `S`."""
+    symbols = read_map(document, _FREE + _BLOCKED)
+    grid = Grid(symbols, np.isin(symbols, list(_BLOCKED)))
+    grid.stations = grid.stations_at(symbols == "E")
+    grid.shelves = grid.racks(grid.blocked, symbols == "S")
+    if not grid.shelves:
+        if not options.shelves:
+            shelve_islands(grid, notes)
+    elif options.mode is None and all(len(rack.access) == 4 for rack in grid.shelves.values()):
+        grid.mode = Mode.SORT
+        notes.assumed.append("mode sort, since every shelf is a lone cell like a chute; --mode changes that.")
+    return grid_site(grid, document, options, notes)

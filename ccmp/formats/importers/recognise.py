@@ -1,0 +1,58 @@
+"""Tell a file's format from its content."""
+
+import re
+
+from ccmp.formats.importers import kiva
+from ccmp.formats.importers.document import Document
+from ccmp.formats.importers.values import Value
+
+_KNOWN = (
+    "ccmp reads MovingAI, League of Robot Runners, Kiva and RHCR grids, LIF, Open-RMF buildings and nav "
+    "graphs, openTCS models, Nav2 route graphs and ROS maps. With --format it says what the file lacks."
+)
+_YAML_KEY = re.compile(r"""(?:^|\r)\s{0,8}["']?(levels|image|resolution|floor)["']?\s*:""", re.MULTILINE)
+
+
+def recognise(document: Document) -> str:
+    """The name of the format. Its reader still checks everything."""
+    if document.text.lstrip().startswith("<"):
+        return "opentcs"
+    format = None if document.is_json else _grid(document)
+    if format is None and (document.is_json or _YAML_KEY.search(document.text)):
+        format = _structured(document)
+    return format or document.refuse(None, "this is not a layout in a format that ccmp knows", _KNOWN)
+
+
+def _grid(document: Document) -> str | None:
+    first = document.lines[0][1].lower() if document.lines else ""
+    if re.match(r"(type|height|width)\s+\w+$", first):
+        symbols = {symbol for _, row in document.lines[4:] for symbol in row}
+        return "lorr" if "E" in symbols or ("S" in symbols and symbols.isdisjoint("GOW")) else "movingai"
+    if first.lstrip('"').startswith("grid size"):
+        return "rhcr"
+    return "kiva" if kiva.SIZE.fullmatch(first) else None
+
+
+def _structured(document: Document) -> str | None:
+    root = document.root
+    keys = root.raw.keys() if isinstance(root.raw, dict) else {}.keys()
+    if keys >= {"format", "floor"}:
+        document.refuse(None, "this is a ccmp site file already", "Use it as it is, with `ccmp validate`.")
+    if "layouts" in keys or "origins" in keys:
+        return "lif"
+    if "features" in keys:
+        return "nav2"
+    if "layout" in keys:
+        return "kiva"
+    if "levels" in keys:
+        return "rmf-nav" if _is_nav_graph(root) else "rmf-building"
+    return "ros-map" if "resolution" in keys or keys >= {"image", "origin"} else None
+
+
+def _is_nav_graph(root: Value) -> bool:
+    """A nav graph's vertex is `[x, y, {...}]`, and a building's `[x, y, z, name]`."""
+    for level in root["levels"].fields().values():
+        for vertex in level["vertices"].items():
+            rest = vertex.items(2)[2:]
+            return not rest or isinstance(rest[0].raw, dict)
+    return root["building_name"].given
