@@ -86,17 +86,25 @@ class RunFlow:
 def road_contract(road: int, flow: RunFlow) -> Contract:
     """A road passes on every robot, bound for a station after a shelf and for a shelf after a station."""
     lane, site = flow.layout.lanes[road], flow.layout.site
-    stations = [var for (_, on), var in flow.served.items() if on == road]
+    stations = {key: var for key, var in flow.served.items() if key[1] == road}
     visits = flow.visits.get(road, total(()))
-    turned = visits - total(stations)
+    turned = visits - total(stations.values())
     for leg, gained in ((Leg.TO_SHELF, -turned), (Leg.TO_STATION, turned)):
         flow.balance[road, leg] = flow.out_of(road, leg) - flow.into(road, leg) - gained == 0
     guarantees = [flow.balance[road, leg] for leg in Leg]
-    if not stations:
-        guarantees.append(visits <= flow.into(road, Leg.TO_SHELF))
-    if flow.loose_ends:  # only a robot that drives off its first road has any of it to save
+    served_first = total(var for key, var in stations.items() if key in flow.timing.shelves_after)
+    guarantees.append(visits <= flow.into(road, Leg.TO_SHELF) + served_first)
+    entering = total(flow.into(road, leg) for leg in Leg)
+    guarantees += [
+        var <= flow.timing.passes[key] * entering
+        for key, var in stations.items()
+        if key in flow.timing.passes
+    ]
+    abreast = 1 + (lane.length + 1e-6) // site.robot.separation
+    if flow.loose_ends:
+        guarantees.append(flow.starting[road] <= abreast)
+        # Only a robot that drives off its first road has any of it to save.
         guarantees.append(flow.starting[road] <= total(flow.through(m) for m in flow.leaving[road]) + visits)
-    abreast = 1 + lane.length // site.robot.separation
     return Contract(
         f"road {lane.road}",
         assumes=[site.shelf_time * visits <= abreast * flow.makespan],

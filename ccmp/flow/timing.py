@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import shapely
@@ -34,6 +35,10 @@ class Timing:
     """What a visit to a station on a road adds to a robot's time."""
     service: dict[str, float]
     """The station's time for one robot."""
+    shelves_after: set[tuple[str, int]]
+    """The stations, on roads, after which a robot can visit a shelf on the same road."""
+    passes: dict[tuple[str, int], int]
+    """How often a station can serve a robot on its way along a road. Absent where it overlaps a shelf's stop."""
     swap: float
     """The least time for one robot to pull away from a spot and the next to come to rest on it."""
 
@@ -64,6 +69,8 @@ def measure(layout: Layout) -> Timing:
     # Where one stop could serve both a shelf and a station, stopping may cost nothing.
     mixed = {road for _, road in station_spans} & shelf_spans.keys()
 
+    beside = {key: list(product(spans, shelf_spans.get(key[1], ()))) for key, spans in station_spans.items()}
+
     def stopping(road: int, spans: list[Span]) -> float:
         length = layout.lanes[road].length
         ends = [min(max(at, 0.0), length) for span in spans for at in (span.start, span.end)]
@@ -83,5 +90,11 @@ def measure(layout: Layout) -> Timing:
             key: site.station_time + stopping(key[1], spans) for key, spans in station_spans.items()
         },
         service={name: site.station_time + handover(name) for name in site.stations},
+        shelves_after={key for key, pairs in beside.items() if any(a.start <= b.end for a, b in pairs)},
+        passes={
+            key: len(station_spans[key])
+            for key, pairs in beside.items()
+            if not any(a.start <= b.end and b.start <= a.end for a, b in pairs)
+        },
         swap=swap,
     )

@@ -36,6 +36,7 @@ def make_block(roadmap: Roadmap, traffic: Traffic, homes: list[int] | None) -> B
     motion, handlings = [], []
     for track, log in enumerate(logs):
         own = steps[log]
+        own["start"] = np.maximum.accumulate(np.maximum(own["start"], 0.0))  # rounding must not reorder steps
         motion.append(_stretches(roadmap, own, track, duration))
         handlings.append(_handlings(roadmap, own, track))
     handled = np.concatenate(handlings, dtype=HANDLING)
@@ -73,7 +74,8 @@ def _walk_back(steps: Any, robots: Any, order: Any, counts: Any) -> None:
 def _handlings(roadmap: Roadmap, steps: Records, track: int) -> Records:
     steps = steps[np.isin(steps["kind"], (AT_SHELF, AT_STATION))]
     nodes, records = roadmap.nodes[steps["node"]], np.zeros(len(steps), HANDLING)
-    records["track"], records["start"], records["end"] = track, steps["start"], steps["end"]
+    records["track"], records["start"] = track, steps["start"]
+    records["end"] = np.maximum(steps["end"], steps["start"])
     records["x"], records["y"], records["at_shelf"] = nodes["x"], nodes["y"], steps["kind"] == AT_SHELF
     records["pick"] = records["at_shelf"] == (roadmap.layout.site.mode == Mode.PICK)
     records["place"] = np.where(records["at_shelf"], steps["item"], nodes["station"])
@@ -112,7 +114,7 @@ def _stretches(roadmap: Roadmap, steps: Records, track: int, duration: float) ->
         driven = np.hypot(stretches["x"] - source["x"][parent], stretches["y"] - source["y"][parent])
         on_line = np.where(moves, source["line"], -1)[parent]
         stretches = _follow_kinks(roadmap.lines, stretches, on_line, source["at"][parent] + driven)
-    stretches["start"] = np.maximum.accumulate(np.maximum(stretches["start"], 0.0))
+    stretches["start"] = np.maximum.accumulate(stretches["start"])
     lasting = np.diff(stretches["start"], append=duration) > _INSTANT
     stretches = stretches[lasting] if lasting.any() else stretches[:1]
     stretches["start"][0] = 0.0

@@ -8,6 +8,8 @@ in another order. It is kept only if their total cost falls.
 import math
 from typing import Any
 
+import numpy as np
+
 from ccmp.jit import bare_kernel, inline_kernel, wide
 from ccmp.synthesis.rolling.bookings import (
     AT_STATION,
@@ -22,7 +24,7 @@ from ccmp.synthesis.rolling.bookings import (
 )
 from ccmp.synthesis.rolling.market import best_offer, move_toll, step_toll
 from ccmp.synthesis.rolling.network import TO_SHELF, TO_STATION, Network
-from ccmp.synthesis.rolling.state import Traffic
+from ccmp.synthesis.rolling.state import Traffic, draw
 from ccmp.synthesis.rolling.trips import account, end_with, plan_trip
 
 _ATTEMPT, _BOOKING = 30, 150
@@ -41,8 +43,8 @@ def improve(network: Network, traffic: Traffic, index: int, kept: int) -> None:
         loss = _cost(network, traffic, first) - traffic.market.cost_to_go[leg, node]
         if loss < course.tolerable:
             return
-        wanted = 2 + int(_random(course) * (len(traffic.movers) - 1))
-        if _random(course) < 0.5:
+        wanted = 2 + int(draw(course) * (len(traffic.movers) - 1))
+        if draw(course) < 0.5:
             movers = _on_the_best_way(network, traffic, wanted, loss)
         else:
             movers = _behind_a_wait(network, traffic, wanted)
@@ -50,13 +52,6 @@ def improve(network: Network, traffic: Traffic, index: int, kept: int) -> None:
         if movers > 1:
             _exchange(network, traffic, movers)
         course.credit -= query.effort - before + _ATTEMPT
-
-
-@inline_kernel
-def _random(course: Any) -> float:
-    """Uniform on [0, 1), from a generator that belongs to the job, so that plans repeat."""
-    course.seed = (course.seed * 48_271) % 2_147_483_647
-    return course.seed / 2_147_483_647
 
 
 @bare_kernel
@@ -74,7 +69,7 @@ def _on_the_best_way(network: Network, traffic: Traffic, wanted: int, loss: floa
     """Enlist those whom the first mover would meet on about its cheapest way, leaving a little late."""
     market, course, first = traffic.market, traffic.course[0], traffic.movers[0]
     start, movers = traffic.bookings.steps[first.kept], wide(1)
-    node, leg, time = wide(start.node), wide(start.leg), start.end + _random(course) * loss
+    node, leg, time = wide(start.node), wide(start.leg), start.end + draw(course) * loss
     while movers < wanted and time < traffic.bookings.steps[first.last].end:
         if leg == TO_SHELF:
             least = network.shelf_time + best_offer(market, node)[1] + market.cost_to_go[TO_STATION, node]
@@ -105,9 +100,9 @@ def _behind_a_wait(network: Network, traffic: Traffic, wanted: int) -> int:
         if steps[index].kind == WAIT:
             length = steps[index].end - steps[index].start
             waited += length
-            wait = index if _random(course) * waited <= length else wait
+            wait = index if draw(course) * waited <= length else wait
         index = steps[index].previous
-    sooner = (steps[wait].end - steps[wait].start) * (0.3 + 0.7 * _random(course))
+    sooner = (steps[wait].end - steps[wait].start) * (0.3 + 0.7 * draw(course))
     for index in range(wait - 1, first.last - 1, -1):  # a trip is logged last step first
         if steps[index].kind == DRIVE and movers < wanted:
             movers = _enlist(
@@ -131,7 +126,7 @@ def _enlist(network: Network, traffic: Traffic, move: int, time: float, movers: 
             new &= traffic.movers[other].robot != interval.robot
         if not new:
             continue
-        kept, before = steps[last].previous, time - traffic.course[0].lead * 2 * _random(traffic.course[0])
+        kept, before = steps[last].previous, time - traffic.course[0].lead * 2 * draw(traffic.course[0])
         while steps[kept].previous >= 0 and steps[kept].kind != AT_STATION:
             if steps[kept].end < before and network.nodes[steps[kept].node].at_rest:
                 break
@@ -159,7 +154,7 @@ def _exchange(network: Network, traffic: Traffic, count: int) -> None:
     while planned < count:
         mover = movers[planned]
         wanted = 0.0 if planned else course.tolerable / 4
-        found = plan_trip(network, traffic, mover.robot, mover.cost + gain - wanted)
+        found = plan_trip(network, traffic, mover.robot, mover.cost + gain - wanted, np.bool_(False))
         if found < 0:
             gain = -math.inf
             break

@@ -71,8 +71,13 @@ def bring_home(floor: Floor, traffic: Traffic, homes: Sequence[int]) -> Traffic 
         places = next((way for way in ways if is_home.issuperset(way[1:])), None)
         if places is None:
             return None
-        for berth, place in pairwise(reversed(places)):
-            moved = _send(network, traffic, standing[place], berth)
+        orders = [(standing[place], [berth]) for berth, place in pairwise(reversed(places))]
+        if len(orders) > 1 and places[0] in _nodes_in_conflict(network, places[-1]):
+            # The stray is just past the free home, and must first make room there.
+            covering = {node for home in free for node in _nodes_in_conflict(network, home)}
+            orders = [(standing[places[0]], sorted(set(range(floor.roadmap.rest_nodes)) - covering))]
+        for robot, berths in orders:
+            moved = _send(network, traffic, robot, berths)
             if moved is None:
                 return None
             traffic = moved
@@ -105,11 +110,11 @@ def _aim(network: Network, traffic: Traffic, berths: list[int]) -> None:
     aim_at_berths(network, traffic.market, traffic.scratch.heap)
 
 
-def _send(network: Network, traffic: Traffic, index: int, berth: int) -> Traffic | None:
-    """Let a parked robot drive on, and park on another node."""
+def _send(network: Network, traffic: Traffic, index: int, berths: list[int]) -> Traffic | None:
+    """Let a parked robot drive on, and park on the nearest of some other nodes."""
     call_back(network, traffic, index, math.inf)
-    _aim(network, traffic, [berth])
-    while (outcome := extend(network, traffic, index)) < 0:
+    _aim(network, traffic, berths)
+    while (outcome := extend(network, traffic, index, False)) < 0:
         if outcome == NO_PATH:
             return None
         traffic = enlarged(network, traffic)

@@ -75,7 +75,7 @@ def start_traffic(floor: Floor, job: Job) -> Traffic:
     course["sorts"], course["station_visits_left"], course["least_left"] = sorts, units, 2 * units
     course["margin"], course["memory"] = trip_time * _MARGIN, trip_time * _MEMORY
     course["reprice_every"] = 8 + len(network.nodes) // 200
-    course["stuck"], course["patience"], course["seed"] = -1, 1000 + 40 * fleet, 1
+    course["stuck"], course["patience"], course["seed"] = -1, 200 + 15 * fleet, 1
     course["effort_a_unit"], course["tolerable"], course["lead"] = (
         job.effort,
         _TOLERABLE * trip_time,

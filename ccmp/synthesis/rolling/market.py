@@ -147,20 +147,20 @@ def step_toll(network: Network, market: Market, step: Any) -> float:
 def charge(market: Market, step: Any, uses: int) -> None:
     """Enter a working robot's step in the accounts, or with -1 strike it out."""
     if step.kind == TURN:
-        _use(market.moves[step.item], uses)
+        use(market.moves[step.item], uses)
     elif step.kind == AT_STATION:
-        _use(market.stations[step.node], uses)
+        use(market.stations[step.node], uses)
     elif step.kind == AT_SHELF:
         offer, tally = market.offers[step.item], market.tally[0]
-        _use(market.bins[offer.bin], uses)
-        _use(market.zones[offer.zone], uses)
+        use(market.bins[offer.bin], uses)
+        use(market.zones[offer.zone], uses)
         market.left[offer.bin] -= uses
         tally.left -= uses
         tally.taken += uses
 
 
 @inline_kernel
-def _use(account: Any, uses: int) -> None:
+def use(account: Any, uses: int) -> None:
     account.excess += uses
     account.price += uses * account.gain
 

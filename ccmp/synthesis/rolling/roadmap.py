@@ -176,6 +176,8 @@ class _Places:
             for at in positions[bisect_left(positions, low) : bisect_right(positions, high)]
             if station is None or self._station_at.get((line, at), station) == station
         ]
+        if shared := [at for at in inside if (line, at) in self._station_at]:
+            return line, shared[0]  # one stop serves both
         clear_low, clear_high = max(low, start + lane.entry), min(high, start + lane.stop_line)
         if clear_low <= clear_high:
             low, high = clear_low, clear_high

@@ -41,13 +41,16 @@ QUERY = np.dtype(
         ("node", "i8"),
         ("robot", "i8"),
         ("leg", "i8"),
-        ("goal", "i8"),  # the leg that ends the trip
+        ("goal", "i8"),  # the leg that ends the trip, or REFUGE
+        ("idle", "?"),  # it only pretends to work, and must not do that where it stands
         ("most", "f8"),  # the cost, in seconds and tolls, above which a trip is of no use
         ("effort", "i8"),  # what searches have cost so far, in items taken from the heap
     ],
     align=True,
 )
 NO_PATH, NO_ROOM = -1, -2
+REFUGE = -1
+"""In place of a goal: do no work, and get to the place where the robot can stay longest, or else furthest."""
 WORK = -1
 """In place of a move: do on the spot what the leg is for."""
 
@@ -80,7 +83,8 @@ def find_trip(network: Network, bookings: Bookings, market: Market, scratch: Scr
     root.rate = root.cheap_rate = market.standing_toll[query.node]
     root.last = free_window(bookings, query.node, query.time, query.robot)[1]
     root.toll, root.node, root.leg, root.parent, root.sibling = 0.0, query.node, query.leg, -1, -1
-    newest[root.leg, root.node] = 0
+    if not query.idle:
+        newest[root.leg, root.node] = 0
     used, size, found = wide(1), _expand(network, market, scratch, wide(0), wide(0)), NO_PATH
     while size and heap[0].key <= query.most:
         if used == len(labels) or size + len(network.nodes) > len(heap):
@@ -115,7 +119,18 @@ def find_trip(network: Network, bookings: Bookings, market: Market, scratch: Scr
             used += 1
     for k in range(used):
         newest[labels[k].leg, labels[k].node] = -1
-    return found
+    return _best_refuge(network, labels, used) if query.goal == REFUGE and found != NO_ROOM else found
+
+
+@inline_kernel
+def _best_refuge(network: Network, labels: Any, used: int) -> int:
+    best = 0
+    for k in range(1, used):
+        label, node = labels[k], network.nodes[labels[k].node]
+        further = label.last == labels[best].last and label.first > labels[best].first and node.clear
+        if node.at_rest and (label.last > labels[best].last or further):
+            best = k
+    return best if best else NO_PATH
 
 
 @inline_kernel
@@ -197,9 +212,10 @@ def _is_new(network: Network, scratch: Scratch, label: Any) -> bool:
 @inline_kernel
 def _expand(network: Network, market: Market, scratch: Scratch, index: int, size: int) -> int:
     """Queue all that can follow a label as if nothing were in the way, which is checked in its turn."""
-    label, most = scratch.labels[index], min(scratch.query[0].most, 1e300)
+    label, query = scratch.labels[index], scratch.query[0]
+    most = min(query.most, 1e300)
     node = network.nodes[label.node]
-    spent = _HASTE * (label.first - scratch.query[0].time) + label.toll
+    spent = _HASTE * (label.first - query.time) + label.toll
     for k in range(wide(node.first_move), wide(node.end_move)):
         move = network.moves[k]
         key = (
@@ -217,6 +233,6 @@ def _expand(network: Network, market: Market, scratch: Scratch, index: int, size
         key = spent + _HASTE * network.station_time + market.stations[label.node].price
     else:
         key = spent + market.berth_cost[label.node] if label.last == math.inf else math.inf
-    if key <= most:
+    if key <= most and query.goal != REFUGE and (index or not query.idle):
         size = push(scratch.heap, size, key, label.first, index, wide(WORK))
     return size

@@ -1,9 +1,10 @@
 """All that changes while trips are booked."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ccmp.jit import inline_kernel
 from ccmp.model import Records
 from ccmp.synthesis.rolling.bookings import Bookings
 from ccmp.synthesis.rolling.market import Market
@@ -24,8 +25,9 @@ COURSE = np.dtype(
         ("stuck", "i8"),  # the robot that found no way and tries again at once, or -1
         ("call_backs", "i8"),
         ("least_left", "i8"),
-        ("setbacks", "i8"),  # attempts since `least_left` last fell
-        ("patience", "i8"),  # the setbacks that count as a jam
+        ("setbacks", "i8"),  # attempts since `least_left` last fell, or the fleet was shaken
+        ("patience", "i8"),  # the setbacks after which the fleet is shaken
+        ("shakes", "i8"),  # since `least_left` last fell
         ("effort_a_unit", "f8"),  # what exchanges may spend
         ("credit", "f8"),  # the effort granted and not yet spent
         ("tolerable", "f8"),  # a loss to traffic that is not worth an exchange
@@ -48,3 +50,10 @@ class Traffic(NamedTuple):
     robots: Records
     movers: Records
     course: Records
+
+
+@inline_kernel
+def draw(course: Any) -> float:
+    """Uniform on [0, 1), from a generator that belongs to the job, so that plans repeat."""
+    course.seed = (course.seed * 48_271) % 2_147_483_647
+    return course.seed / 2_147_483_647

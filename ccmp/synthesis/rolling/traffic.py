@@ -8,16 +8,22 @@ meeting, gives up what it had booked from there, and takes its turn again.
 import math
 from typing import Any
 
+import numpy as np
+
 from ccmp.jit import bare_kernel, inline_kernel, wide
 from ccmp.synthesis.rolling.bookings import blocks_until
 from ccmp.synthesis.rolling.exchange import improve
-from ccmp.synthesis.rolling.market import aim_at_berths, reprice
+from ccmp.synthesis.rolling.market import aim_at_berths, reprice, use
 from ccmp.synthesis.rolling.network import Network
 from ccmp.synthesis.rolling.search import NO_PATH, NO_ROOM
-from ccmp.synthesis.rolling.state import Traffic
+from ccmp.synthesis.rolling.state import Traffic, draw
 from ccmp.synthesis.rolling.trips import call_back, extend
 
 FINISHED, PAUSED, CRAMPED, JAMMED = range(4)
+
+_MOST_SHAKES = 3
+_KICK = 30
+"""A shake moves each turn's and station's price as up to so many uses would."""
 
 
 @bare_kernel
@@ -30,9 +36,12 @@ def book_trips(network: Network, traffic: Traffic, attempts: int) -> int:
         course.setbacks += 1
         if left < course.least_left:
             course.credit += course.effort_a_unit * (course.least_left - left) / 2
-            course.least_left, course.setbacks = left, 0
+            course.least_left, course.setbacks, course.shakes = left, 0, 0
         if course.setbacks > course.patience:
-            return JAMMED
+            if course.shakes == _MOST_SHAKES:
+                return JAMMED
+            _shake(network, traffic)
+            continue
         _mind_curfew(network, traffic, left)
         index = course.stuck if course.stuck >= 0 else _earliest(robots)
         if index < 0:
@@ -41,16 +50,33 @@ def book_trips(network: Network, traffic: Traffic, attempts: int) -> int:
             ledger.horizon = max(ledger.horizon, robots[index].time - course.memory)
         if tally.stale or tally.taken >= min(course.reprice_every, 1 + tally.left // 8):
             reprice(network, market, traffic.scratch.heap)
-        kept = robots[index].last
-        outcome = extend(network, traffic, index)
-        if outcome == NO_ROOM:
+        if not _take_turn(network, traffic, index):
             return CRAMPED
-        course.stuck = index if outcome == NO_PATH else -1
-        if outcome == NO_PATH:
-            _clear_the_way(network, traffic, index)
-        else:
-            improve(network, traffic, index, kept)
     return PAUSED
+
+
+@inline_kernel
+def _take_turn(network: Network, traffic: Traffic, index: int) -> bool:
+    """Book the robot's trip, or clear its way. False if the arrays are too small.
+
+    When the run has stalled for a while, a robot first gets as far as it can. Then call-backs undo less than
+    has been booked, and parked robots close up.
+    """
+    course = traffic.course[0]
+    stalled = course.shakes > 0 or course.setbacks > course.patience // 4
+    if stalled and course.parking and course.stuck < 0:
+        extend(network, traffic, index, stalled)
+    kept = traffic.robots[index].last
+    outcome = extend(network, traffic, index, np.bool_(False))
+    if outcome >= 0:
+        course.stuck = -1
+        improve(network, traffic, index, kept)
+    elif outcome == NO_PATH:
+        course.stuck = index
+        if stalled:
+            extend(network, traffic, index, stalled)
+        _clear_the_way(network, traffic, index)
+    return outcome != NO_ROOM
 
 
 @inline_kernel
@@ -75,6 +101,22 @@ def _clear_the_way(network: Network, traffic: Traffic, index: int) -> None:
             tally.stale |= tally.left < len(traffic.robots)  # the unit put back may be the only one near
             return
     tally.stale = True
+
+
+@inline_kernel
+def _shake(network: Network, traffic: Traffic) -> None:
+    """Call-backs are going round in a circle. Take everyone back to before they began, at other prices."""
+    robots, market, course = traffic.robots, traffic.market, traffic.course[0]
+    before = math.inf
+    for index in range(len(robots)):
+        before = min(before, robots[index].time - course.lead * 2 ** (course.shakes + 1))
+    for index in range(len(robots)):
+        call_back(network, traffic, index, before)
+    for accounts in (market.moves, market.stations):
+        for k in range(len(accounts)):
+            use(accounts[k], wide((2 * draw(course) - 1) * _KICK))
+    course.parking, course.stuck, market.tally[0].stale = False, -1, True
+    course.setbacks, course.shakes = 0, course.shakes + 1
 
 
 @inline_kernel

@@ -18,21 +18,25 @@ from ccmp.synthesis.rolling.bookings import (
 )
 from ccmp.synthesis.rolling.market import best_offer, charge
 from ccmp.synthesis.rolling.network import ARRIVED, TO_BERTH, TO_SHELF, TO_STATION, Network
-from ccmp.synthesis.rolling.search import NO_ROOM, WORK, find_trip
+from ccmp.synthesis.rolling.search import NO_ROOM, REFUGE, WORK, find_trip
 from ccmp.synthesis.rolling.state import Traffic
 
 
 @bare_kernel
-def extend(network: Network, traffic: Traffic, index: int) -> int:
-    """Book the robot's next trip, or its way to a berth. Negative if that fails: NO_PATH or NO_ROOM."""
-    found = plan_trip(network, traffic, index, math.inf)
+def extend(network: Network, traffic: Traffic, index: int, refuge: bool) -> int:
+    """Book the robot's next trip, or its way to a berth or a `refuge`. If that fails: NO_PATH or NO_ROOM."""
+    course, time = traffic.course[0], traffic.robots[index].time
+    if time < traffic.bookings.ledger[0].horizon:
+        course.memory *= 1.05
+        rebook(network, traffic, time - course.memory / 2)
+    found = plan_trip(network, traffic, index, course.memory if refuge else math.inf, refuge)
     if found >= 0:
         book_trip(network, traffic.bookings, index, traffic.robots[index].last)
     return found
 
 
 @bare_kernel
-def plan_trip(network: Network, traffic: Traffic, index: int, most: float) -> int:
+def plan_trip(network: Network, traffic: Traffic, index: int, most: float, refuge: bool) -> int:
     """Find a trip that costs at most so much and put it in the robot's log, unbooked. Return its last label.
 
     A robot with no work makes the same trips as any other, but handles nothing.
@@ -48,14 +52,17 @@ def plan_trip(network: Network, traffic: Traffic, index: int, most: float) -> in
     else:
         idle = robot.leg == TO_SHELF and traffic.market.tally[0].left == 0
     query.robot, query.node, query.time, query.most = index, robot.node, robot.time, most
+    query.idle = idle and not course.parking
     query.leg = TO_BERTH if course.parking else TO_SHELF if idle else robot.leg
     query.goal = TO_STATION if course.sorts and course.station_visits_left == 0 and not idle else ARRIVED
+    if refuge:
+        query.goal, query.most = REFUGE, most + traffic.market.cost_to_go[query.leg, robot.node]
     found = find_trip(network, bookings, traffic.market, traffic.scratch)
     if found >= 0:
         last = ledger.steps
         _log_path(network, traffic, found, robot.last)
         if idle:
-            _pretend(network, bookings, last)
+            _pretend(bookings, last)
         account(traffic, last, robot.last, wide(1))
         end_with(traffic, robot, last)
     return found
@@ -106,13 +113,12 @@ def _log(bookings: Bookings, kind: int, label: Any, item: int, start: float, end
 
 
 @inline_kernel
-def _pretend(network: Network, bookings: Bookings, last: int) -> None:
+def _pretend(bookings: Bookings, last: int) -> None:
     for index in range(last, bookings.ledger[0].steps):
         step = bookings.steps[index]
         step.leg = TO_BERTH
         if step.kind in (AT_SHELF, AT_STATION):
             step.kind = WAIT
-    bookings.steps[last].end += network.grace  # so that time passes even if the trip takes none
 
 
 @bare_kernel
@@ -143,7 +149,7 @@ def end_with(traffic: Traffic, robot: Any, last: int) -> None:
 @bare_kernel
 def call_back(network: Network, traffic: Traffic, index: int, before: float) -> None:
     """End the robot's bookings at its last stop before a time, giving up at least one step."""
-    bookings, robot, course = traffic.bookings, traffic.robots[index], traffic.course[0]
+    bookings, robot = traffic.bookings, traffic.robots[index]
     steps, kept = bookings.steps, robot.last
     while steps[kept].previous >= 0:
         kept = steps[kept].previous
@@ -152,9 +158,6 @@ def call_back(network: Network, traffic: Traffic, index: int, before: float) -> 
     account(traffic, robot.last, kept, wide(-1))
     withdraw(network, bookings, robot.last, kept, CANCELLED)
     end_with(traffic, robot, kept)
-    if robot.time < bookings.ledger[0].horizon:
-        course.memory *= 1.1
-        rebook(network, traffic, robot.time - course.memory / 2)
 
 
 @bare_kernel
