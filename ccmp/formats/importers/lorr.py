@@ -22,7 +22,12 @@ def read(document: Document, options: Options, notes: Notes) -> Site:
     if not grid.shelves:
         if not options.shelves:
             shelve_islands(grid, notes)
-    elif options.mode is None and all(len(rack.access) == 4 for rack in grid.shelves.values()):
+    elif options.mode is None and _has_only_chutes(grid):
         grid.mode = Mode.SORT
         notes.assumed.append("mode sort, since every shelf is a lone cell like a chute; --mode changes that.")
     return grid_site(grid, document, options, notes)
+
+
+def _has_only_chutes(grid: Grid) -> bool:
+    free = ~grid.blocked
+    return all(len(grid.beside(rack.cell, free)) == 4 for rack in grid.shelves.values())
