@@ -1,0 +1,151 @@
+"""The designer's main line: network, lanes, directions, improvement, site."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ccmp.design.assembly import assemble
+from ccmp.design.conflicts import conflicts, without_conflicts
+from ccmp.design.ground import Ground
+from ccmp.design.network import Arc, Link, Network, link_of
+from ccmp.design.omissions import changed_roads, unserved_places
+from ccmp.design.orientation import orient, wish_directions
+from ccmp.design.outcome import Change
+from ccmp.design.packing import Packing, pack_floor
+from ccmp.design.repair import mend
+from ccmp.design.scoring import Judge
+from ccmp.design.search import Trial, improve, usual_trials
+from ccmp.design.selection import select_links
+from ccmp.layout import check_site
+from ccmp.model import PlanningError, Point, Progress, Site, UnservableError, Workload, silent
+from ccmp.solvers import Solver
+
+_BLOCKS = (8, 4, 16, 32)
+"""Pitches between streets: the usual number, then the others that a search starts from."""
+_ERRORS_SHOWN = 5
+
+
+class Goal(NamedTuple):
+    """The traffic to improve the roads for. Without a workload, every shelf is in equal demand."""
+
+    robots: int
+    solver: Solver
+    workload: Workload | None = None
+    trials: int | None = None
+
+
+class Gain(NamedTuple):
+    """Units an hour by the flow model, before and after improving the roads."""
+
+    before: float
+    after: float
+    even: bool
+    units_lost: int
+
+
+@dataclass(frozen=True)
+class Designed:
+    site: Site
+    changes: tuple[Change, ...]
+    gain: Gain | None = None
+
+
+def design(
+    site: Site, *, afresh: bool = False, goal: Goal | None = None, progress: Progress = silent
+) -> Designed:
+    """A site with no layout error. Its own roads are made one-way, unless it has none or `afresh` is set."""
+    _require_sound_floor(site)
+    progress("Laying roads", None)
+    ground = Ground(site)
+    designed = _lay(ground, goal, progress) if afresh or not site.roads else _adapt(ground, goal, progress)
+    progress("Checking the design", None)
+    if errors := [finding for finding in check_site(designed.site) if finding.severity == "error"]:
+        raise PlanningError(
+            "The design breaks a layout rule, so nothing was written. This is a fault in ccmp.\n"
+            f"  {errors[0].code}: {errors[0].message}"
+        )
+    return designed
+
+
+def _lay(ground: Ground, goal: Goal | None, progress: Progress) -> Designed:
+    packing = pack_floor(ground)
+    network, starts = packing.network, _starting_points(packing)
+    _require_station(network, network.links, fresh=True)
+    arcs, gain = next(starts), None
+    if goal:
+        arcs, gain = _improve(network, arcs, starts, packing.grid, goal, progress)
+    return Designed(
+        assemble(network, arcs, packing.grid), (*unserved_places(network, arcs, fresh=True),), gain
+    )
+
+
+def _starting_points(packing: Packing) -> Iterator[list[Arc]]:
+    for block in _BLOCKS:
+        links = select_links(packing, block * packing.frame.pitch)
+        yield orient(wish_directions(packing.network, links))
+
+
+def _adapt(ground: Ground, goal: Goal | None, progress: Progress) -> Designed:
+    mended = mend(ground)
+    network = mended.network
+    usable, too_close = without_conflicts(network, network.links)
+    _require_station(network, sorted(usable), fresh=False)
+    arcs = first = orient(wish_directions(network, usable, mended.one_way))
+    gain = None
+    if goal:
+        arcs, gain = _improve(network, first, iter(()), None, goal, progress)
+    changes = [
+        *unserved_places(network, arcs, fresh=False),
+        *changed_roads(mended, too_close, usable, set(first), set(arcs)),
+        *mended.changes,
+    ]
+    once = {(change.kind, change.name, change.action): change for change in changes}
+    return Designed(assemble(network, arcs), tuple(once.values()), gain)
+
+
+def _improve(
+    network: Network,
+    arcs: list[Arc],
+    others: Iterator[list[Arc]],
+    grid: list[Point] | None,
+    goal: Goal,
+    progress: Progress,
+) -> tuple[list[Arc], Gain]:
+    site = assemble(network, arcs, grid)
+    judge = Judge(network.ground.site, site.shelves, goal.workload, goal.robots, goal.solver)
+
+    def evaluate(arcs: list[Arc]) -> Trial | None:
+        if grid is None and conflicts(network, set(map(link_of, arcs))):
+            return None
+        site = assemble(network, arcs, grid)
+        return Trial(arcs, len(site.roads), judge.score(site))
+
+    progress("Improving the roads", 0.0)
+    first = Trial(arcs, len(site.roads), judge.score(site))
+    best = improve(network, first, others, evaluate, goal.trials or usual_trials(first.roads), progress)
+    return best.arcs, Gain(first.score.rate, best.score.rate, judge.even, judge.units_lost)
+
+
+def _require_sound_floor(site: Site) -> None:
+    """Refuse the faults that no roads can put right."""
+    findings = check_site(replace(site, roads=(), junctions={}))
+    if errors := [f for f in findings if f.severity == "error" and f.code != "no-roads"]:
+        lines = [str(error) for error in errors[:_ERRORS_SHOWN]]
+        if len(errors) > _ERRORS_SHOWN:
+            lines.append(f"... and {len(errors) - _ERRORS_SHOWN} more: run `ccmp validate`.")
+        raise UnservableError("\n".join(lines))
+
+
+def _require_station(network: Network, links: list[Link], *, fresh: bool) -> None:
+    ground = network.ground
+    if not network.served(links).isdisjoint(ground.stations):
+        return
+    stations = [change for change in unserved_places(network, links, fresh=fresh) if change.kind == "station"]
+    causes = "".join(f"\n  station {s.name}: {s.reason}." for s in stations[:_ERRORS_SHOWN])
+    fix = (
+        "Move a station to where a robot can drive through or round, or widen the way to it."
+        if fresh
+        else "One-way traffic needs a loop through a station. Add one, or lay new roads with --afresh."
+    )
+    where = ground.site.source.locate("key", "stations")
+    raise UnservableError(f"{where}one-way roads can serve no station.{causes}\n{fix}")

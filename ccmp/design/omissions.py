@@ -1,0 +1,63 @@
+"""Account for everything that a design leaves out or turns round."""
+
+from collections.abc import Collection, Iterator
+
+import shapely
+
+from ccmp.design.network import Arc, Link, Network
+from ccmp.design.outcome import Change
+from ccmp.design.repair import Mended
+from ccmp.model import Road
+
+_NO_ACCESS = "it has no access area"
+_NO_ROOM = "a robot has no room to stand there"
+_WALLED_IN = "it is walled off from the roads"
+_DEAD_END = "no way in and separate way out was found, as in a dead end one robot wide"
+_NO_ROAD = "none of the given roads reaches it"
+_ROAD_LOST = "the roads that reach it were left out"
+
+
+def unserved_places(network: Network, arcs: Collection[Arc], *, fresh: bool) -> Iterator[Change]:
+    """The stations and shelves that these roads miss, each with its cause."""
+    ground, served = network.ground, network.served(arcs)
+    missed = [index for index in range(len(ground.places)) if index not in served]
+    if not missed:
+        return
+    roomy, offered = set(ground.within_reach(missed)), network.served(network.links)
+    parts = shapely.get_parts(ground.drivable)
+    roads = shapely.MultiPoint([network.points[tail] for tail, _ in arcs])
+    joined = shapely.union_all(parts[shapely.dwithin(parts, roads, 1e-3)]) if arcs else ground.drivable
+    shapely.prepare(joined)
+    for index in missed:
+        kind, name, shapes = ground.places[index]
+        if index not in roomy:
+            reason = _NO_ROOM if shapes else _NO_ACCESS
+        elif not shapely.intersects(joined, ground.areas[ground.owners == index]).any():
+            reason = _WALLED_IN
+        elif fresh:
+            reason = _DEAD_END
+        else:
+            reason = _ROAD_LOST if index in offered else _NO_ROAD
+        stock = ground.site.shelves[name].stock if kind == "shelf" else {}
+        yield Change(kind, name, "left out", reason, {product: n for product, n in stock.items() if n})
+
+
+def changed_roads(
+    mended: Mended, too_close: Collection[Link], usable: Collection[Link], before: set[Arc], after: set[Arc]
+) -> Iterator[Change]:
+    """The given roads that are gone or reversed, given the arcs `before` and `after` improving them."""
+    for link in mended.network.links:
+        back = (link[1], link[0])
+        roads: list[Road] = mended.origins.get(link) or mended.origins[back]
+        if link not in after and back not in after:
+            if link in too_close:
+                reason = "it runs too close to another road"
+            elif link in usable:
+                reason = "traffic flows better without it"
+            else:
+                reason = "it is a dead end, or the only road to a part, or not joined to the rest"
+            yield from (Change("road", str(road), "left out", reason) for road in roads)
+        elif (arc := link if link in after else back) not in mended.origins:
+            forced = arc in before
+            reason = "otherwise a part would be cut off" if forced else "traffic flows better that way"
+            yield from (Change("road", str(road), "reversed", reason) for road in roads)

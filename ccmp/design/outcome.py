@@ -1,0 +1,19 @@
+"""What a design has to own up to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Action = Literal["left out", "reversed", "moved", "merged", "bent", "split"]
+
+
+@dataclass(frozen=True)
+class Change:
+    """Something in the given site that the design left out or altered."""
+
+    kind: Literal["station", "shelf", "road", "junction"]
+    name: str
+    action: Action
+    reason: str
+    stock: Mapping[str, float] = field(default_factory=dict)
+    """The units, by product, that went with a shelf."""

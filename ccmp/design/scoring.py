@@ -1,0 +1,64 @@
+"""Judge a set of roads by the flow model, queues included."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+from ccmp.flow.shortage import holdings, require_stock
+from ccmp.flow.steady import SteadyFlow
+from ccmp.flow.supply import Supply
+from ccmp.flow.timing import measure
+from ccmp.layout import build_layout
+from ccmp.model import UNLIMITED, Site, UnservableError, Workload
+from ccmp.solvers import Solver
+
+_EVEN_UNITS = 100
+"""Units from each shelf when demand is spread evenly. Only their proportions matter."""
+
+
+class Score(NamedTuple):
+    """`cost` is what the flow model minimises: the makespan, and a little for robots' time."""
+
+    cost: float
+    rate: float
+    """Units an hour."""
+
+
+class Judge:
+    """Scores sites that differ only in their roads, and that serve these `shelves` of the given site."""
+
+    def __init__(
+        self, site: Site, shelves: Collection[str], workload: Workload | None, robots: int, solver: Solver
+    ) -> None:
+        self._robots, self._solver = robots, solver
+        self._shelves = {name: shelf for name, shelf in site.shelves.items() if name in shelves}
+        held = holdings(site)
+        self.even = workload is None or not held
+        """Whether demand is taken to be spread evenly over the shelves."""
+        if workload is None or not held:
+            self._shelves = {name: replace(s, stock={name: UNLIMITED}) for name, s in self._shelves.items()}
+            demand = dict.fromkeys(self._shelves, _EVEN_UNITS)
+            self.units_lost = 0
+        else:
+            require_stock(site, workload, held, site.shelves)
+            demand = {
+                product: int(min(units, sum(n for shelf, n in held[product].items() if shelf in shelves)))
+                for product, units in workload.demand.items()
+            }
+            self.units_lost = workload.units - sum(demand.values())
+            """Units of the workload that only the shelves left out could have served."""
+        self._workload = Workload(demand)
+        if not self._workload.units:
+            raise UnservableError(
+                f"{site.source.locate('key', 'shelves')}no shelf that the roads reach has any work, so there "
+                "is no traffic to improve them for. Design without --robots to see what is left out, and why."
+            )
+
+    def score(self, site: Site) -> Score:
+        layout = build_layout(replace(site, shelves=self._shelves))
+        roads = {shelf: [span.road for span in spans] for shelf, spans in layout.shelf_spans.items()}
+        supply = Supply(layout.site, self._workload, roads)
+        model = SteadyFlow(layout, measure(layout), supply.visits, self._robots)
+        solution = model.solve(supply.contract, self._solver)
+        makespan = max(solution.value(model.flow.makespan), 1e-9)
+        return Score(solution.objective, 3600 * self._workload.units / makespan)

@@ -1,0 +1,74 @@
+"""Improve a traffic system by local search, for a fixed number of trials, so that the result repeats."""
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from ccmp.design.moves import Move, apply, moves
+from ccmp.design.network import Arc, Network
+from ccmp.design.scoring import Score
+from ccmp.model import Progress
+
+_CLUTTER = 0.02
+"""Doubling the number of roads must save this share of the cost to be worth it."""
+_GAIN = 1e-5
+"""A smaller improvement may be the solver's rounding."""
+
+
+class Trial(NamedTuple):
+    arcs: list[Arc]
+    roads: int
+    score: Score
+
+
+Evaluate = Callable[[list[Arc]], Trial | None]
+"""Scores a traffic system, or gives None if it breaks a layout rule."""
+
+
+def usual_trials(roads: int) -> int:
+    """As many trials as take a minute or two: the flow model's time grows faster than its roads."""
+    return max(min(round(400_000 / max(roads, 1) ** 1.5), 600), 2)
+
+
+def improve(
+    network: Network,
+    first: Trial,
+    others: Iterable[list[Arc]],
+    evaluate: Evaluate,
+    trials: int,
+    progress: Progress,
+) -> Trial:
+    """Take the best of the starting points, then each move that helps, until none does or trials run out."""
+    best, served = first, network.served(first.arcs)
+    seen, chance, done = {frozenset(first.arcs)}, random.Random(0), 0
+
+    def cost(trial: Trial) -> float:
+        return trial.score.cost * (1 + _CLUTTER * trial.roads / first.roads)
+
+    def candidates() -> Iterator[list[Arc]]:
+        yield from others
+        before = None
+        while best is not before:
+            before = best
+            for move in _in_turn(moves(network, best.arcs), chance):
+                yield apply(network, best.arcs, move)
+
+    for arcs in candidates():
+        if frozenset(arcs) in seen or network.served(arcs) != served:
+            continue
+        seen.add(frozenset(arcs))
+        progress("Improving the roads", done / trials)
+        trial = evaluate(arcs)
+        if trial and cost(trial) < cost(best) * (1 - _GAIN) and trial.score.rate >= first.score.rate:
+            best = trial
+        if (done := done + 1) >= trials:
+            break
+    return best
+
+
+def _in_turn(kinds: list[list[Move]], chance: random.Random) -> Iterator[Move]:
+    """One of each kind in turn, so that a short search tries them all."""
+    for kind in kinds:
+        chance.shuffle(kind)
+    return (move for batch in zip_longest(*kinds) for move in batch if move is not None)
