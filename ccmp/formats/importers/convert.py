@@ -6,7 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ccmp.formats.importers import kiva, lorr, movingai, rhcr
+from ccmp.formats.importers import (
+    kiva,
+    lif,
+    lorr,
+    movingai,
+    nav2,
+    opentcs,
+    rhcr,
+    rmf_building,
+    rmf_nav,
+    ros_map,
+)
 from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.notes import Notes, counted
 from ccmp.formats.importers.options import Options
@@ -28,6 +39,12 @@ FORMATS = {
     "lorr": _Format(lorr.read),
     "kiva": _Format(kiva.read),
     "rhcr": _Format(rhcr.read),
+    "lif": _Format(lif.read, ("level", "graph", "floor")),
+    "rmf-building": _Format(rmf_building.read, ("level", "graph", "floor")),
+    "rmf-nav": _Format(rmf_nav.read, ("level", "floor")),
+    "opentcs": _Format(opentcs.read, ("floor",)),
+    "nav2": _Format(nav2.read, ("floor",)),
+    "ros-map": _Format(ros_map.read),
 }
 _SAID_ALREADY = ("head-on", "no-stations")
 
