@@ -1,7 +1,7 @@
 """From a file in any known format to a site."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -78,16 +78,15 @@ def _note_needs(site: Site, notes: Notes) -> None:
         notes.needs.append("stations: import again with --station.")
     if not site.shelves:
         notes.needs.append("shelves: import again with --shelf.")
-    roads = set(site.roads)
-    if not roads:
-        notes.needs.append("roads: `ccmp design` lays them.")
-    else:
-        if two_way := sum((outlet, inlet) in roads for inlet, outlet in roads) // 2:
-            notes.needs.append(f"a direction for {counted(two_way, 'two-way road')}: `ccmp design` chooses.")
-        errors = Counter(
-            f.code for f in check_site(site) if f.severity == "error" and f.code not in _SAID_ALREADY
-        )
-        if errors:
-            kinds = listing([f"{count} {code}" for code, count in errors.most_common()])
-            notes.needs.append(f"repairs, for {kinds}: `ccmp validate` gives each with its fix.")
+    notes.needs += _road_needs(site) if site.roads else ["roads: `ccmp design` lays them."]
     notes.needs.append("stock: `ccmp slot` places it from an order file.")
+
+
+def _road_needs(site: Site) -> Iterator[str]:
+    roads, findings = set(site.roads), check_site(site)
+    if two_way := sum((outlet, inlet) in roads for inlet, outlet in roads) // 2:
+        yield f"a direction for {counted(two_way, 'two-way road')}: `ccmp design` chooses."
+    if errors := Counter(f.code for f in findings if f.severity == "error" and f.code not in _SAID_ALREADY):
+        kinds = listing([f"{count} {code}" for code, count in errors.most_common()])
+        yield f"repairs, for {kinds}: `ccmp validate` gives each with its fix."
+    yield from (f"perhaps a --scale: {f.message}" for f in findings if f.code == "site-scale")

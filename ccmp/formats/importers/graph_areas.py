@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import shapely
@@ -86,20 +86,14 @@ def shelf_areas(
 ) -> dict[str, Shelf]:
     """A small shelf beside each point, clear of the roads, the stations and the other shelves."""
     given = [spot.area for spot in spots.values() if spot.area]
-    lanes = shapely.STRtree(roads)
-    taken = list(polygons([*given, *(station.area for station in stations.values())]))
+    room = _Room(roads, [*given, *(station.area for station in stations.values())], robot)
     shelves: dict[str, Shelf] = {}
     for name, spot in spots.items():
         if spot.area:
             shelves[name] = Shelf(spot.area, spot.access)
-            continue
-        for shape in _sites_beside(spot, robot):
-            area = shapely.Polygon(shape)
-            clear = not len(lanes.query(area, predicate="dwithin", distance=robot.radius + _MARGIN - _GAP))
-            if clear and not shapely.intersects(area, taken).any():
-                shelves[name] = Shelf(shape, tuple(square(stop, STOP_REACH) for stop in spot.stops))
-                taken.append(area)
-                break
+        elif centre := next(filter(room.take, _centres_beside(spot, robot)), None):
+            access = tuple(square(stop, STOP_REACH) for stop in spot.stops)
+            shelves[name] = Shelf(square(centre, SHELF_SIDE / 2), access)
     if made := len(shelves) - len(given):
         notes.approximated.append(
             f"{counted(made, 'shelf')} by {metres(SHELF_SIDE)} squares beside the road."
@@ -108,12 +102,36 @@ def shelf_areas(
     return shelves
 
 
-def _sites_beside(spot: Spot, robot: Robot) -> Iterator[Shape]:
-    """Squares round the spot, nearest first, and toward the thing itself if its position is known."""
+class _Room:
+    """The ground that is still free for small shelves."""
+
+    def __init__(self, roads: Geometries, areas: Sequence[Shape], robot: Robot) -> None:
+        self._roads, self._areas = shapely.STRtree(roads), shapely.STRtree(polygons(areas))
+        self._set_back = robot.radius + _MARGIN - _GAP
+        self._placed: dict[tuple[float, float], Point] = {}
+
+    def take(self, centre: Point) -> bool:
+        """Put a shelf here if it fits. Tiles of a shelf's size hold one centre at most."""
+        x, y = centre
+        column, row = x // SHELF_SIDE, y // SHELF_SIDE
+        for tile in product((column - 1, column, column + 1), (row - 1, row, row + 1)):
+            if (other := self._placed.get(tile)) and max(abs(x - other[0]), abs(y - other[1])) < SHELF_SIDE:
+                return False
+        area = shapely.Polygon(square(centre, SHELF_SIDE / 2))
+        if len(self._roads.query(area, "dwithin", self._set_back)) or len(
+            self._areas.query(area, "intersects")
+        ):
+            return False
+        self._placed[column, row] = centre
+        return True
+
+
+def _centres_beside(spot: Spot, robot: Robot) -> Iterator[Point]:
+    """Points round the spot, nearest first, and toward the thing itself if its position is known."""
     x, y = spot.stops[0]
     for set_back in _SET_BACKS:
         away = robot.radius + _MARGIN + SHELF_SIDE / 2 + float(set_back)
         centres = [(round(x + away * math.cos(b), 3), round(y + away * math.sin(b), 3)) for b in _BEARINGS]
         if (position := spot.position) is not None:
             centres.sort(key=lambda centre: round(math.dist(centre, position), 2))
-        yield from (square(centre, SHELF_SIDE / 2) for centre in centres)
+        yield from centres

@@ -20,7 +20,10 @@ from ccmp.layout.wording import listing
 from ccmp.model import Mode, Point, Shape, Site
 
 _NEWEST = 2
-_RULES = ("actions", "loadRestriction", "maxSpeed", "theta", "vehicleOrientation", "corridor")
+_RULES = (
+    *("actions", "requiredActions", "feasibleActions", "loadRestriction", "maxSpeed", "maximumSpeed"),
+    *("theta", "vehicleOrientation", "mobileRobotOrientations", "corridor"),
+)
 
 
 def read(document: Document, options: Options, notes: Notes) -> Site:
@@ -71,9 +74,11 @@ def _properties(owner: Value) -> list[Value]:
 
 
 def _types(properties: Value) -> list[str]:
-    one = [properties[key] for key in ("vehicleTypeId", "mobileRobotTypeId") if properties[key].given]
-    many = [item for key in ("vehicleTypeIds", "mobileRobotTypeIds") for item in properties[key].items()]
-    return [value.name() for value in (*one, *many)]
+    """1.0 names one type, drafts of 2.0 list several, and 2.0 gives each a manufacturer and a series."""
+    single = properties["vehicleTypeId"]
+    ids = [single] if single.given else properties["vehicleTypeIds"].items()
+    makes = [(it["manufacturer"], it["seriesName"]) for it in properties["mobileRobotTypes"].items()]
+    return [*(one.name() for one in ids), *(f"{maker.name()}.{series.name()}" for maker, series in makes)]
 
 
 def _vehicle(layout: Value, document: Document, options: Options, notes: Notes) -> str | None:
@@ -132,7 +137,7 @@ def _add_stations(graph: Graph, layout: Value, everywhere: set[str]) -> None:
         place = Place(
             nodes=tuple(node for node in nodes if node in graph.nodes),
             role="station",
-            aliases=(station["stationName"].label(),),
+            aliases=(station["stationName"].label(), station["stationType"].label()),
             position=station["stationPosition"].xy() if station["stationPosition"].given else None,
         )
         name = unused(station["stationId"].name(), graph.places)

@@ -69,7 +69,7 @@ def _parse(document: Document) -> _Model:
         root = fromstring(document.text.lstrip())
     except ParseError as error:
         skipped = document.text[: -len(document.text.lstrip())].count("\n")
-        problem = f"this is not valid XML: {error.msg.partition(':')[0]}"
+        problem = f"this is not valid XML: {str(error).partition(':')[0]}"
         document.refuse(
             error.position[0] + skipped, problem, "Correct it. If the file stops early, copy it again."
         )

@@ -62,9 +62,7 @@ def read_floor(document: Document, scale: float | None, robot: Robot, notes: Not
     outlines = _without_pockets(_outlines(solid, document), robot.radius / resolution)
     smooth = [_smoothed(outline) for outline in outlines]
     if smooth != outlines:
-        notes.approximated.append(
-            f"ragged obstacles by outlines about {at_least(2 * _SMOOTHING * resolution)} larger at most."
-        )
+        notes.approximated.append(f"ragged obstacles by outlines up to {at_least(2 * resolution)} larger.")
     return Site(
         name=document.path.stem,
         robot=robot,
@@ -148,9 +146,10 @@ def _without_pockets(outlines: Sequence[shapely.Polygon], radius: float) -> list
 
 
 def _smoothed(outline: shapely.Polygon) -> BaseGeometry:
-    """An outline with fewer corners that still covers every solid pixel."""
+    """An outline with fewer corners that covers every solid pixel, and stays within two pixels of them."""
     corners = shapely.get_num_coordinates(outline)
     if corners <= _FEW_CORNERS:
         return outline
     smooth = outline.buffer(_SMOOTHING, join_style="mitre").simplify(_SMOOTHING)
-    return smooth if shapely.get_num_coordinates(smooth) < corners and smooth.covers(outline) else outline
+    fits = smooth.covers(outline) and outline.buffer(2).covers(smooth)
+    return smooth if fits and shapely.get_num_coordinates(smooth) < corners else outline
