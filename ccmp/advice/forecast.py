@@ -1,18 +1,18 @@
 """What a fleet can be expected to achieve, from the steady flow with its queues."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from ccmp.contracts import Contract, Expr
+from ccmp.contracts import Contract, Expr, conjoin
 from ccmp.flow.steady import SteadyFlow
 from ccmp.flow.timing import Timing
 from ccmp.layout import Layout
 from ccmp.solvers import Solution, Solver
 
-_ENDS = 0.5
-"""Setting off together and finishing one by one costs about this share of a trip, however long the run."""
+_FULLEST = 0.97
+"""No place is busy for more than this share of a run, which is where the queues' curves end."""
 _LANE_A_ROBOT = 2
 """Traffic needs at least this many separations of road for each robot."""
 _SETTLED = 0.02
@@ -51,8 +51,11 @@ class Forecast:
 
     @property
     def makespan(self) -> float:
-        """Seconds that a plan can be expected to take."""
-        return self.steady_time + _ENDS * self.robot_time / self.units
+        """Seconds that a plan can be expected to take.
+
+        A lone robot saves half a trip, as it need not come back. A large fleet, ending unevenly, loses half.
+        """
+        return self.steady_time + (0.5 - 1 / self.robots) * self.robot_time / self.units
 
     @property
     def robots(self) -> int:
@@ -75,18 +78,21 @@ class Forecaster:
         road = sum(lane.length for lane in self.layout.lanes)
         return max(min(self.units, int(road / self.layout.site.robot.separation / _LANE_A_ROBOT)), 1)
 
-    def forecast(self, demand: Demand, robots: int | None) -> Forecast:
-        """For at most so many robots or, given no number, for the fleet beyond which they add little."""
-        if robots is None:
-            return self._at_knee(demand)
+    def forecast(self, demand: Demand, robots: int) -> Forecast:
+        """The best flow of at most so many robots."""
         model = SteadyFlow(self.layout, self.timing, demand.visits, min(robots, self.most_robots))
-        return Forecast(model, model.solve(demand.contract, self.solver), self.units)
+        most = _FULLEST * model.flow.makespan
+        room = Contract("headroom", assumes=[queue.busy <= most for queue in model.queues])
+        return Forecast(model, model.solve(conjoin(demand.contract, room), self.solver), self.units)
 
-    def _at_knee(self, demand: Demand) -> Forecast:
-        """The flow idles robots that save too small a share of the time, so shrink until it idles none."""
-        forecast = self.forecast(demand, self.most_robots)
+    def at_knee(self, forecast_for: Callable[[int], Forecast]) -> Forecast:
+        """The forecast for the fleet beyond which robots add little.
+
+        The flow idles robots that would save too small a share of the time, so shrink until it idles none.
+        """
+        forecast = forecast_for(self.most_robots)
         while forecast.robots < (1 - _SETTLED) * forecast.model.robots:
-            forecast = self.forecast(demand, forecast.robots)
+            forecast = forecast_for(forecast.robots)
         return forecast
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from ccmp.advice.forecast import Forecast, Forecaster
 from ccmp.advice.shelves import fill_zone
@@ -86,7 +87,8 @@ def _shelve(shelving: Shelving, forecaster: Forecaster, robots: int | None, prog
     rounds = min(_MOST_ROUNDS, _ROAD_ROUNDS // len(forecaster.layout.lanes))
     while True:
         progress("Placing products", None)
-        forecast = forecaster.forecast(shelving.choice(), robots)
+        solve = partial(forecaster.forecast, shelving.choice())
+        forecast = forecaster.at_knee(solve) if robots is None else solve(robots)
         robots, leeway = forecast.model.robots, _leeway(forecaster, forecast)
         fast = shelving.classes_above(leeway)
         classes = math.ceil(fast / (rounds - 1)) if fast and rounds > 1 else shelving.classes_left

@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
+from ccmp.advice.wording import counted, explanation_text, labelled, timed
+from ccmp.api.explain import explain_workload
 from ccmp.api.slot import Slotting, slot_products
-from ccmp.cli.options import Json
+from ccmp.cli.options import Json, Stock
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
-from ccmp.model.durations import format_duration
+from ccmp.model.durations import parse_duration
 
 app = typer.Typer()
 
@@ -54,27 +56,47 @@ def slot(
         say(_slotting_text(slotting, output))
 
 
+@app.command()
+def explain(
+    workload: _Workload,
+    site: _Site = Path("site.yaml"),
+    stock: Stock = None,
+    robots: Annotated[
+        int | None, typer.Option(metavar="N", help="At most N robots. Default: all that help.")
+    ] = None,
+    time_limit: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Say what it takes to finish in this time: 90m, 8h.")
+    ] = None,
+    solver: _Solver = "auto",
+    as_json: Json = False,
+) -> None:
+    """Say how soon a workload can be served and what limits it, without planning."""
+    with reporting_errors(as_json), showing_progress() as progress:
+        explanation = explain_workload(
+            workload,
+            site,
+            stock=stock,
+            robots=robots,
+            time_limit=None if time_limit is None else parse_duration(time_limit),
+            solver=solver,
+            progress=progress,
+        )
+    if as_json:
+        say_json({"ok": explanation.ok, **asdict(explanation)})
+    else:
+        say(explanation_text(explanation))
+    raise typer.Exit(0 if explanation.ok else 1)
+
+
 def _slotting_text(slotting: Slotting, output: Path) -> str:
-    split = f"; {_count(slotting.split_products, 'product')} split" if slotting.split_products else ""
-    most = _count(slotting.most_on_a_shelf, "product")
+    split = f"; {counted(slotting.split_products, 'product')} split" if slotting.split_products else ""
+    most = counted(slotting.most_on_a_shelf, "product")
     change = f"{abs(slotting.saving):.1%} {'shorter' if slotting.saving >= 0 else 'longer'}"
-    return _rows(
+    return labelled(
         ("site", slotting.site),
-        ("workload", f"{_count(slotting.units, 'unit')} of {_count(slotting.products, 'product')}"),
+        ("workload", f"{counted(slotting.units, 'unit')} of {counted(slotting.products, 'product')}"),
         ("shelves", f"{slotting.shelves:,} used, at most {most} on each{split}"),
-        ("expected", f"{_time(slotting.makespan)} with {_count(slotting.robots, 'robot')}"),
-        ("even spread", f"{_time(slotting.even_makespan)}; this placement is {change}"),
+        ("expected", f"{timed(slotting.makespan)} with {counted(slotting.robots, 'robot')}"),
+        ("even spread", f"{timed(slotting.even_makespan)}; this placement is {change}"),
         ("stock", f"{output}; give it to `ccmp synth` as --stock"),
     )
-
-
-def _rows(*rows: tuple[str, str]) -> str:
-    return "\n".join(f"{name:<12} {value}" for name, value in rows)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _time(seconds: float) -> str:
-    return f"{seconds:.1f} s" if seconds < 60 else f"{format_duration(seconds)} ({seconds:,.0f} s)"
