@@ -72,7 +72,7 @@ class FloorPlan:
         if self.extras.overlaps:
             areas = roads.overlap_areas(site, self._segments)
             fill(sheet, areas, facecolor=style.OVERLAP, linewidth=0, zorder=4.5)
-        fill(sheet, floor, fill=False, edgecolor=style.INK, linewidth=self.paper.zoom, zorder=5)
+        fill(sheet, floor, fill=False, edgecolor=style.INK, linewidth=min(self.paper.zoom, 1.6), zorder=5)
 
         labels = Labels(sheet)
         arrows = roads.draw_roads(sheet, site, self._segments, self.arrow)
@@ -85,14 +85,14 @@ class FloorPlan:
         """Add the names and capacities that were asked for, and return how many found no room."""
         site, size, missing = self.site, self._type_size, 0
         if self.extras.names:
-            missing += names.name_stations(labels, site, 1.1 * size)
             missing += names.name_shelves(labels, site, size)
+            missing += names.name_stations(labels, site, self._segments, 1.1 * size)
         if self.extras.capacities:
             lanes = measure_lanes(site, self._segments)
             roads.draw_stop_lines(labels.sheet, lanes, site.robot.radius, self.arrow)
             missing += names.number_lanes(labels, lanes, self._segments, 0.9 * size)
         if self.extras.names:
-            missing += names.name_junctions(labels, site, size)
+            missing += names.name_junctions(labels, site, max(0.9 * size, names.SMALLEST_TYPE))
         return missing
 
     def omissions(self) -> Iterator[str]:
@@ -159,5 +159,6 @@ def draw_floor(site: Site, file: BinaryIO, kind: str, extras: Extras, window: Wi
         notes = list(plan.omissions())
         if missing := plan.label(labels):
             notes.append(f"No room for {counted(missing, 'label')}. Draw a part of the floor with --window.")
+        labels.finish()
         style.save(labels.sheet.figure, file, kind)
     return notes

@@ -5,31 +5,36 @@ Each function returns the number of labels that found no room.
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 import shapely
 
 from ccmp.layout import Lane
 from ccmp.layout.geometry import Segments, polygons
 from ccmp.model import Point, Shape, Site
 from ccmp.views import style
-from ccmp.views.labels import Box, Labels
+from ccmp.views.labels import Box, Labels, Look
 
 SMALLEST_TYPE = 4.0
+_VEIL = style.PAPER + "d9"
+_SHELF, _CAPACITY = Look(style.INK), Look(style.ROAD, style.PAPER, style.ROAD)
+_STATION, _JUNCTION = Look(style.STATION_EDGE, _VEIL), Look(style.JUNCTION, _VEIL)
 _CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
-_ALONG = (0.5, 0.36, 0.64, 0.25, 0.75, 0.44, 0.56, 0.14, 0.86)
-"""Where on a road to try its capacity, in order."""
+_ON_ROAD = (*((share, 0) for share in (0.5, 0.36, 0.64, 0.25, 0.75, 0.14, 0.86)), (0.5, -1), (0.5, 1))
+"""Where to try a capacity, in order: how far along its road, and how many boxes to the left."""
 
 
-def name_stations(labels: Labels, site: Site, size: float) -> int:
-    """A road runs through a station, so its name goes beside it."""
-    missing = 0
+def name_stations(labels: Labels, site: Site, roads: Segments, size: float) -> int:
+    """A road runs through a station, so its name goes beside it, and off the roads if it can."""
+    missing, index = 0, shapely.STRtree(roads.lines)
     for name, station in site.stations.items():
         centre, (width, height) = _frame(labels, station.area)
         if labels.sheet.paper.window.holds(centre):
             text = style.printable(name)
-            choices = _beside(labels, centre, (width / 2, height / 2), text, size, (*_SIDES, *_CORNERS))
-            missing += not labels.write(text, size, choices, color=style.STATION_EDGE)
+            choices = sorted(
+                _beside(labels, centre, (width / 2, height / 2), text, size, (*_SIDES, *_CORNERS)),
+                key=lambda box: len(index.query(shapely.box(*labels.ground(box)), "intersects")) > 0,
+            )
+            missing += not labels.write(text, size, _STATION, choices)
     return missing
 
 
@@ -38,8 +43,12 @@ def name_junctions(labels: Labels, site: Site, size: float) -> int:
     for name, point in site.junctions.items():
         if labels.sheet.paper.window.holds(point):
             text = style.printable(name)
-            choices = _beside(labels, point, (size / 5, size / 5), text, size, _CORNERS)
-            missing += not labels.write(text, size, choices, color=style.JUNCTION)
+            choices = (
+                box
+                for clear in (0.1 * size, 0.75 * size)
+                for box in _beside(labels, point, (clear, clear), text, size, _CORNERS)
+            )
+            missing += not labels.write(text, size, _JUNCTION, choices)
     return missing
 
 
@@ -52,34 +61,34 @@ def name_shelves(labels: Labels, site: Site, size: float) -> int:
             continue
         text = style.printable(name)
         length = max(style.width_of(text, 1.0), 0.1)
-        upright, turned = (
-            min(0.9 * a / length, 0.9 * b, size) for a, b in ((width, height), (height, width))
-        )
-        fitted, turn = (turned, 90) if turned > 1.2 * upright else (upright, 0)
-        if fitted < SMALLEST_TYPE:
+        upright = min(0.84 * width / length, 0.84 * height, size)
+        sideways = min(0.84 * height / length, 0.84 * width, size)
+        turned = sideways > 1.2 * upright
+        if (fitted := sideways if turned else upright) < SMALLEST_TYPE:
             missing += 1
             continue
-        sides = (fitted, length * fitted) if turn else (length * fitted, fitted)
+        sides = (fitted, length * fitted) if turned else (length * fitted, fitted)
         box = labels.box(centre if len(shelf.area) == 4 else _within(shelf.area, centre), *sides)
-        missing += not labels.write(text, fitted, [box], rotation=turn)
+        missing += not labels.write(text, fitted, _SHELF, [box], turned=turned)
     return missing
 
 
-def number_lanes(labels: Labels, lanes: Sequence[Lane], segments: Segments, size: float) -> int:
+def number_lanes(labels: Labels, lanes: Sequence[Lane], roads: Segments, size: float) -> int:
     """A capacity sits on its road, or beside it where the road is short."""
-    missing, frame = 0, {"boxstyle": "round,pad=0.18", "fc": style.PAPER, "ec": style.ROAD, "lw": size / 14}
-    shown = shapely.intersection(segments.lines, shapely.box(*labels.sheet.paper.window))
+    missing = 0
+    shown = shapely.intersection(roads.lines, shapely.box(*labels.sheet.paper.window))
     for lane, line in zip(lanes, shown, strict=True):
         if line.length > 0:
-            text, (start, end) = str(lane.capacity), shapely.get_coordinates(line)[[0, -1]]
-            width, height = style.width_of(text, size) + 0.4 * size, 1.35 * size
-            aside = 1.05 * max(width, height) * np.array([-lane.direction[1], lane.direction[0]])
+            text, ((x0, y0), (x1, y1)) = str(lane.capacity), shapely.get_coordinates(line)[[0, -1]].tolist()
+            width, height = style.width_of(text, size) + 0.45 * size, 1.25 * size
+            left = -lane.direction[1] * (width + 1), lane.direction[0] * (height + 1)
             choices = (
-                labels.box(start + share * (end - start), width, height, side * aside)
-                for side in (0, -1, 1)
-                for share in (_ALONG if side == 0 else _ALONG[:1])
+                labels.box(
+                    (x0 + k * (x1 - x0), y0 + k * (y1 - y0)), width, height, (n * left[0], n * left[1])
+                )
+                for k, n in _ON_ROAD
             )
-            missing += not labels.write(text, size, choices, color=style.ROAD, bbox=frame)
+            missing += not labels.write(text, size, _CAPACITY, choices)
     return missing
 
 
@@ -99,7 +108,7 @@ def _within(shape: Shape, fallback: Point) -> Point:
 def _beside(
     labels: Labels, point: Point, clear: Point, text: str, size: float, ways: Sequence[tuple[int, int]]
 ) -> Iterator[Box]:
-    width = style.width_of(text, size)
+    width, height, gap = style.width_of(text, size) + 0.2 * size, 1.05 * size, 0.15 * size
     for east, north in ways:
-        shift = east * (clear[0] + width / 2 + size / 5), north * (clear[1] + 0.7 * size)
-        yield labels.box(point, width, size, shift)
+        shift = east * (clear[0] + width / 2 + gap), north * (clear[1] + height / 2 + gap)
+        yield labels.box(point, width, height, shift)

@@ -43,7 +43,7 @@ class Window(NamedTuple):
         if (reach := 2 * (high - low).max()) > 2 * site.robot.radius:
             corners = corners[((corners >= low - reach) & (corners <= high + reach)).all(axis=1)]
         low, high = corners.min(axis=0), corners.max(axis=0)
-        margin = max(0.015 * (high - low).max() + 0.015 * (high - low).min(), site.robot.radius)
+        margin = max(0.005 * (high - low).max() + 0.025 * (high - low).min(), site.robot.radius)
         return cls(*(low - margin).tolist(), *(high + margin).tolist())
 
     @property
@@ -133,10 +133,14 @@ class Sheet:
             handletextpad=0.6,
         )
 
-    def write(self, x: float, y: float, text: str, size: float, colour: str = style.INK) -> None:
+    def write(
+        self, x: float, y: float, text: str, size: float, colour: str = style.INK, weight: str = "normal"
+    ) -> None:
         """One line of type, which starts so many points from the page's lower left corner."""
         fitted = style.shortened(style.printable(text), size, self.left + self.paper.text_width - x)
-        self.figure.text(*self._share(x, y), fitted, size=size, color=colour, va="center_baseline")
+        self.figure.text(
+            *self._share(x, y), fitted, size=size, color=colour, weight=weight, va="center_baseline"
+        )
 
     def _share(self, x: float, y: float) -> tuple[float, float]:
         return x / self._page[0], y / self._page[1]

@@ -33,6 +33,7 @@ _SETTINGS: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "ccmp",
     "text.color": INK,
+    "text.hinting": "none",
     "text.parse_math": False,
     "xtick.color": MUTED,
     "ytick.color": MUTED,
