@@ -1,0 +1,1 @@
+"""Plan many cases side by side, each in a process that may die without harm to the others."""

@@ -1,0 +1,92 @@
+"""Run cases on a Dask cluster. Its workers get values, never paths, and need share no files with anyone."""
+
+import warnings
+import zlib
+from collections.abc import Sequence
+from contextlib import closing
+from typing import Any
+
+from ccmp.model import InputError, Progress
+from ccmp.sweep.cases import Case, Failure, Outcome, rehearsal
+from ccmp.sweep.local import PLANNING, WARMING_UP, Deliver
+from ccmp.sweep.worker import Worker, parcel
+
+
+def require_dask() -> None:
+    try:
+        import distributed  # noqa: F401
+    except ImportError:
+        raise InputError(
+            "A sweep on a cluster needs Dask, which is not installed. Run: pip install 'ccmp[dask]'"
+        ) from None
+
+
+def run_on_cluster(cases: Sequence[Case], deliver: Deliver, progress: Progress, *, address: str) -> None:
+    """Deliver an outcome for every case. However this ends, the cluster drops what is left of them."""
+    from distributed import as_completed
+
+    progress(f"Connecting to {address}", None)
+    with _connect(address) as client:
+        threads = client.nthreads()
+        if sum(threads.values()) > 1 and len(cases) > 1:
+            progress(WARMING_UP, None)
+            hosts = {worker.rpartition(":")[0]: worker for worker in threads}
+            first = rehearsal(cases[0])
+            rehearsals = [
+                _submit(client, first, workers=[w], allow_other_workers=True) for w in hosts.values()
+            ]
+            for _ in as_completed(rehearsals, loop=client.loop):
+                pass
+        progress(PLANNING if threads else "Waiting for the cluster to get a worker", 0.0)
+        running = {_submit(client, case): index for index, case in enumerate(cases)}
+        for count, done in enumerate(as_completed(list(running), loop=client.loop), 1):
+            deliver(running[done], _outcome(done))
+            progress(PLANNING, count / len(cases))
+
+
+def run_task(packed: bytes) -> Outcome:
+    """On a Dask worker: run a case in a process of its own.
+
+    A crash then costs the worker's other tasks nothing, and a case that nobody waits for any longer can be
+    stopped, which Dask cannot do to a thread.
+    """
+    from distributed import get_worker
+
+    host = get_worker()
+    key = host.get_current_task()
+
+    def unwanted() -> bool:
+        task = host.state.tasks.get(key)
+        return task is None or task.state == "cancelled" or host.status.name in ("closing", "closed")
+
+    with closing(Worker()) as worker:
+        return worker.run(zlib.decompress(packed), unwanted)
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(address, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address}: {str(error).rstrip('.')}. "
+            "Give the address that `dask scheduler` prints, in the form tcp://HOST:PORT."
+        ) from error
+
+
+def _submit(client: Any, case: Case, **placement: object) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(run_task, zlib.compress(parcel(case), 1), pure=False, **placement)
+
+
+def _outcome(future: Any) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except Exception as error:
+        return Failure(
+            f"The cluster lost this case: {type(error).__name__}: {str(error).rstrip('.')}. Check that it "
+            "is running, and that its scheduler and workers have this version of ccmp."
+        )
+    return outcome

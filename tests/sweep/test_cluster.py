@@ -1,0 +1,98 @@
+import signal
+import socket
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+from ccmp import InputError, synthesize
+from ccmp.api.sweep import sweep_fleets
+from ccmp.formats.site_writer import write_site
+from ccmp.model import silent
+from ccmp.sweep import cluster
+from ccmp.sweep.cases import Result
+from tests.sites import loop
+from tests.sweep.processes import CASE, calling, eventually, workers_under
+
+dask = pytest.importorskip("dask")
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Starts a cluster of one worker on loopback."""
+    monkeypatch.setattr(cluster, "rehearsal", lambda case: calling(int, "x"))
+    clusters = []
+
+    def started(threads):
+        local = distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=threads,
+            processes=False,
+            protocol="tcp",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            local_directory=str(tmp_path / "dask"),
+        )
+        clusters.append(local)
+        return local
+
+    yield started
+    for local in clusters:
+        local.close()
+
+
+def test_a_cluster_gives_the_same_rows_and_never_opens_the_files(start, tmp_path):
+    site, workload = tmp_path / "site.yaml", tmp_path / "orders.csv"
+    write_site(loop(), site)
+    workload.write_text("product,quantity\nbolt,8\n")
+    expected = [synthesize(workload, site, robots=robots).makespan for robots in (1, 3)]
+
+    def remove_inputs(stage, done):
+        if stage.startswith("Connecting"):
+            for path in (site, workload):
+                Path(path).unlink()
+
+    address = start(2).scheduler_address
+    rows = sweep_fleets(workload, site, robots=[1, 3], scheduler=address, progress=remove_inputs)
+    assert [row.makespan for row in rows] == expected and not site.exists()
+
+
+def test_a_crash_costs_the_clusters_other_cases_nothing(start):
+    outcomes, cases = {}, [CASE, calling(signal.raise_signal, signal.SIGKILL)]
+    cluster.run_on_cluster(cases, outcomes.__setitem__, silent, address=start(2).scheduler_address)
+    assert isinstance(outcomes[0], Result) and "signal 9" in outcomes[1].cause
+
+
+def test_an_interrupt_stops_the_cases_on_the_cluster(start):
+    def interrupt(index, outcome):
+        eventually(workers_under)
+        raise KeyboardInterrupt
+
+    local, cases = start(2), [calling(time.sleep, 1000), calling(int, "x")]
+    with pytest.raises(KeyboardInterrupt):
+        cluster.run_on_cluster(cases, interrupt, silent, address=local.scheduler_address)
+    assert eventually(lambda: not workers_under() and not local.scheduler.tasks)
+
+
+def test_cases_on_a_cluster_that_shuts_down_fail_with_that_cause(start):
+    local, outcomes = start(1), {}
+    closer = threading.Thread(target=lambda: eventually(workers_under) and local.close())
+    closer.start()
+    with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
+        cases = [calling(time.sleep, 1000)] * 2
+        cluster.run_on_cluster(cases, outcomes.__setitem__, silent, address=local.scheduler_address)
+    closer.join()
+    assert len(outcomes) == 2 and all("The cluster lost" in outcome.cause for outcome in outcomes.values())
+    assert eventually(lambda: not workers_under())
+
+
+def test_a_scheduler_that_does_not_answer_is_an_input_error():
+    with socket.socket() as reserved, dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}):
+        reserved.bind(("127.0.0.1", 0))
+        port = reserved.getsockname()[1]
+        for address in (f"tcp://127.0.0.1:{port}", f"pigeon://127.0.0.1:{port}", "tcp://127.0.0.1:port"):
+            with pytest.raises(InputError, match="No Dask scheduler answers"):
+                cluster.run_on_cluster([CASE], print, silent, address=address)
