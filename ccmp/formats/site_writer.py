@@ -19,6 +19,9 @@ from ccmp.model import UNLIMITED, Point, Shape, Shelf, Site, box
 _MOST_INLINE = 200
 """Entries of stock that are written under their shelves. More go to a table."""
 
+_LONGEST_KEY = 250
+"""YAML allows a key of 1,024 bytes at most, unless it is marked with `?`."""
+
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 _KEYWORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 _STOCK_HEADER = ("shelf", "product", "quantity")
@@ -101,7 +104,9 @@ def _section(key: str, items: Iterable[str], empty: str = "{}") -> Iterator[str]
 
 
 def _named(values: Mapping[str, str]) -> Iterator[str]:
-    return (f"{_text(name)}: {value}" for name, value in values.items())
+    for name, value in values.items():
+        key = _text(name)
+        yield f"{key}: {value}" if len(key) <= _LONGEST_KEY else f"? {key}\n  : {value}"
 
 
 def _shelf(shelf: Shelf, with_stock: bool) -> str:

@@ -17,6 +17,7 @@ Bounds = tuple[float, float, float, float]
 
 _NUMBER = r"\s*[+-]?(?:[0-9]{1,9}\.?|[0-9]{0,9}\.[0-9]+)\s*"
 _COORDINATES = re.compile(rf"(?:([^=\x00-\x1f\x7f]*)=)?({_NUMBER},{_NUMBER}(?:,{_NUMBER},{_NUMBER})?)")
+_LARGEST_ROBOT = 20
 _SCALES = (1e-6, 1e3)
 
 
@@ -81,6 +82,8 @@ class Options:
                 f"--scale {self.scale:g} is not between {low:f} and {high:g}.\n"
                 "  Give the metres that one cell, pixel or unit of the file stands for."
             )
+        if max(self.robot.radius, self.robot.clearance) > _LARGEST_ROBOT:
+            raise InputError(f"--radius or --clearance is over {_LARGEST_ROBOT} m.\n  Give both in metres.")
 
 
 def choose(given: str | None, known: Iterable[str], option: str, path: Path, notes: Notes) -> str:

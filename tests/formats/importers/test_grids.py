@@ -116,6 +116,7 @@ def test_shelves_follow_the_rule_given_and_the_rest_stays_solid(where, names, tm
         ({"level": "L1"}, "--level does not apply"),
         ({"scale": float("nan")}, "--scale nan"),
         ({"mode": "both"}, "no mode named"),
+        ({"radius": 350}, "Give both in metres"),
         ({"radius": -1}, "radius is -1"),
         ({"format": "movinai"}, "Did you mean movingai"),
     ],
