@@ -1,9 +1,10 @@
 """Run cases on a Dask cluster. Its workers get values, never paths, and need share no files with anyone."""
 
+import logging
 import warnings
 import zlib
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any
 
 from ccmp.model import InputError, Progress
@@ -26,17 +27,14 @@ def run_on_cluster(cases: Sequence[Case], deliver: Deliver, progress: Progress, 
     from distributed import as_completed
 
     progress(f"Connecting to {address}", None)
-    with _connect(address) as client:
+    with _without_tracebacks(), _connect(address) as client:
         threads = client.nthreads()
         if sum(threads.values()) > 1 and len(cases) > 1:
             progress(WARMING_UP, None)
-            hosts = {worker.rpartition(":")[0]: worker for worker in threads}
-            first = rehearsal(cases[0])
-            rehearsals = [
-                _submit(client, first, workers=[w], allow_other_workers=True) for w in hosts.values()
-            ]
-            for _ in as_completed(rehearsals, loop=client.loop):
-                pass
+            if lost := _warm_up(client, threads, rehearsal(cases[0])):
+                for index in range(len(cases)):
+                    deliver(index, lost)
+                return
         progress(PLANNING if threads else "Waiting for the cluster to get a worker", 0.0)
         running = {_submit(client, case): index for index, case in enumerate(cases)}
         for count, done in enumerate(as_completed(list(running), loop=client.loop), 1):
@@ -75,6 +73,29 @@ def _connect(address: str) -> Any:
         ) from error
 
 
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask logs one when it loses its scheduler. The rows say so instead."""
+
+    def keep(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(keep)
+    try:
+        yield
+    finally:
+        logger.removeFilter(keep)
+
+
+def _warm_up(client: Any, workers: Iterable[str], case: Case) -> Outcome | None:
+    """Run the case once on each machine. Returns a failure if the scheduler is lost meanwhile."""
+    one_a_host = {worker.rpartition(":")[0]: worker for worker in workers}.values()
+    futures = [_submit(client, case, workers=[worker], allow_other_workers=True) for worker in one_a_host]
+    outcomes = [(_outcome(future), future.cancelled()) for future in futures]
+    return next((outcome for outcome, cancelled in outcomes if cancelled), None)
+
+
 def _submit(client: Any, case: Case, **placement: object) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -85,8 +106,12 @@ def _outcome(future: Any) -> Outcome:
     try:
         outcome: Outcome = future.result()
     except Exception as error:
+        if future.cancelled():
+            return Failure(
+                "The cluster lost this case: its scheduler stopped or dropped it. Run the sweep again."
+            )
         return Failure(
-            f"The cluster lost this case: {type(error).__name__}: {str(error).rstrip('.')}. Check that it "
-            "is running, and that its scheduler and workers have this version of ccmp."
+            f"The cluster could not run this case: {type(error).__name__}: {str(error).rstrip('.')}. "
+            "Check that its scheduler and workers have this version of ccmp."
         )
     return outcome

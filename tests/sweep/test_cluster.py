@@ -77,8 +77,10 @@ def test_an_interrupt_stops_the_cases_on_the_cluster(start):
     assert eventually(lambda: not workers_under() and not local.scheduler.tasks)
 
 
-def test_cases_on_a_cluster_that_shuts_down_fail_with_that_cause(start):
-    local, outcomes = start(1), {}
+@pytest.mark.parametrize("threads", [1, 2], ids=["while planning", "while warming up"])
+def test_cases_on_a_cluster_that_shuts_down_fail_with_that_cause(start, monkeypatch, threads):
+    monkeypatch.setattr(cluster, "rehearsal", lambda case: case)
+    local, outcomes = start(threads), {}
     closer = threading.Thread(target=lambda: eventually(workers_under) and local.close())
     closer.start()
     with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
