@@ -113,7 +113,10 @@ def _curve(axes: Axes, curve: Curve, seconds: float, rank: int, *, alone: bool) 
         point = curve.knee, curve.makespans[curve.knee] / seconds
         axes.plot(*point, "o", markersize=13, markerfacecolor="none", markeredgecolor=colour, mew=1.6)
         text = f"knee: {style.counted(curve.knee, 'robot')}" if alone else f"{curve.knee:,}"
-        axes.annotate(text, point, (7, 9), textcoords="offset points", color=colour, size=9, weight="bold")
+        plate = {"boxstyle": "round,pad=0.15", "facecolor": style.PAPER, "linewidth": 0}
+        axes.annotate(
+            text, point, (8, 10), textcoords="offset points", color=colour, size=9, weight="bold", bbox=plate
+        )
 
 
 def _legend(curves: Sequence[Curve], sites: Sequence[str]) -> list[Line2D]:

@@ -21,7 +21,11 @@ from ccmp.views.style import counted
 
 _COLOURS = {"error": style.ERROR, "warning": style.WARNING}
 _MOST_IN_KEY, _NAMES_IN_KEY = 50, 4
-_KEY_SIZE, _KEY_ROW, _KEY_COLUMN = 8.0, 12.5, 330.0
+_KEY_SIZE, _KEY_ROW, _KEY_INDENT = 8.0, 12.5, 18.0
+_KEY_COLUMN = 330.0
+"""A longer entry may be cut short."""
+_KEY_SHORT = 6
+"""Fewer entries than this stay in one column."""
 _FEW_NAMES = 150
 """A site with no more junctions, shelves and stations than this has them named."""
 
@@ -48,7 +52,11 @@ def draw_findings(site: Site, findings: Sequence[Finding], file: BinaryIO, kind:
     with style.house_style():
         plan = FloorPlan(site, Extras(names=few))
         paper, entries = plan.paper, list(_key(marks, plan.paper.window))
-        columns = max(int(paper.text_width / paper.zoom // _KEY_COLUMN), 1)
+        widest = (
+            max((style.width_of(entry.text, _KEY_SIZE) for entry in entries), default=0.0) + 2 * _KEY_INDENT
+        )
+        columns = max(int(paper.text_width / paper.zoom // min(widest, _KEY_COLUMN)), 1)
+        columns = min(columns, 1 + len(entries) // _KEY_SHORT)
         rows = math.ceil(len(entries) / columns)
         footer = (rows * _KEY_ROW + 8) * paper.zoom if rows else 0.0
         labels = plan.draw(_tally(findings), _legend(marks, paper.zoom), footer)
@@ -145,7 +153,7 @@ def _key(marks: Sequence[Mark], window: Window) -> Iterator[_Entry]:
 
 def _write_key(sheet: Sheet, entries: Sequence[_Entry], rows: int, columns: int) -> None:
     zoom, width = sheet.paper.zoom, sheet.paper.text_width / columns
-    size, indent = _KEY_SIZE * zoom, 18 * zoom
+    size, indent = _KEY_SIZE * zoom, _KEY_INDENT * zoom
     for index, entry in enumerate(entries):
         column, row = divmod(index, rows)
         x, y = sheet.left + column * width, ((rows - row - 0.5) * _KEY_ROW + 8) * zoom

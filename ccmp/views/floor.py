@@ -49,7 +49,8 @@ class FloorPlan:
         window = window or Window.around(site)
         detail = self._detail(window)
         labelled = extras.names or extras.capacities
-        self.paper = Paper.fitting(window, (_LABELLED_DETAIL if labelled else _DETAIL) / detail)
+        scale = (_LABELLED_DETAIL if labelled else _DETAIL) / detail
+        self.paper = Paper.fitting(window, max(scale, self._naming_scale() if extras.names else 0.0))
         self.arrow = float(np.clip(0.75 * detail * self.paper.scale, _SMALLEST_ARROW, _LARGEST_ARROW))
         self._type_size = max(0.9 * self.arrow, names.SMALLEST_TYPE)
 
@@ -92,7 +93,9 @@ class FloorPlan:
             roads.draw_stop_lines(labels.sheet, lanes, site.robot.radius, self.arrow)
             missing += names.number_lanes(labels, lanes, self._segments, 0.9 * size)
         if self.extras.names:
-            missing += names.name_junctions(labels, site, max(0.9 * size, names.SMALLEST_TYPE))
+            missing += names.name_junctions(
+                labels, site, self._segments, max(0.9 * size, names.SMALLEST_TYPE)
+            )
         return missing
 
     def omissions(self) -> Iterator[str]:
@@ -114,6 +117,20 @@ class FloorPlan:
             if (sizes > 0).any():
                 typical.append(float(np.median(sizes[sizes > 0])))
         return min(typical)
+
+    def _naming_scale(self) -> float:
+        """The scale at which a typical name fits along a typical road, or inside a typical shelf."""
+        west, south, east, north = shapely.bounds(self._shelves).T
+        rooms = (
+            (self.site.junctions, self._segments.length, _LARGEST_ARROW),
+            (self.site.shelves, np.maximum(east - west, north - south), 1.4 * names.SMALLEST_TYPE),
+        )
+        scales = [
+            np.median([style.width_of(name, size) for name in named]) / np.median(lengths[lengths > 0])
+            for named, lengths, size in rooms
+            if (lengths > 0).any()
+        ]
+        return float(max(scales, default=0.0))
 
     def _contents(self) -> str:
         site, (width, height) = self.site, np.ptp(self.site.floor, axis=0).round(1)

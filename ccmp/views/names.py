@@ -5,6 +5,7 @@ Each function returns the number of labels that found no room.
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import shapely
 
 from ccmp.layout import Lane
@@ -14,7 +15,7 @@ from ccmp.views import style
 from ccmp.views.labels import Box, Labels, Look
 
 SMALLEST_TYPE = 4.0
-_VEIL = style.PAPER + "d9"
+_VEIL = style.PAPER + "bf"
 _SHELF, _CAPACITY = Look(style.INK), Look(style.ROAD, style.PAPER, style.ROAD)
 _STATION, _JUNCTION = Look(style.STATION_EDGE, _VEIL), Look(style.JUNCTION, _VEIL)
 _CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))
@@ -30,25 +31,22 @@ def name_stations(labels: Labels, site: Site, roads: Segments, size: float) -> i
         centre, (width, height) = _frame(labels, station.area)
         if labels.sheet.paper.window.holds(centre):
             text = style.printable(name)
-            choices = sorted(
-                _beside(labels, centre, (width / 2, height / 2), text, size, (*_SIDES, *_CORNERS)),
-                key=lambda box: len(index.query(shapely.box(*labels.ground(box)), "intersects")) > 0,
-            )
-            missing += not labels.write(text, size, _STATION, choices)
+            choices = _beside(labels, centre, (width / 2, height / 2), text, size, (*_SIDES, *_CORNERS))
+            missing += not labels.write(text, size, _STATION, _off_roads_first(labels, index, [*choices]))
     return missing
 
 
-def name_junctions(labels: Labels, site: Site, size: float) -> int:
-    missing = 0
+def name_junctions(labels: Labels, site: Site, roads: Segments, size: float) -> int:
+    missing, index = 0, shapely.STRtree(roads.lines)
     for name, point in site.junctions.items():
         if labels.sheet.paper.window.holds(point):
             text = style.printable(name)
-            choices = (
+            choices = [
                 box
                 for clear in (0.1 * size, 0.75 * size)
                 for box in _beside(labels, point, (clear, clear), text, size, _CORNERS)
-            )
-            missing += not labels.write(text, size, _JUNCTION, choices)
+            ]
+            missing += not labels.write(text, size, _JUNCTION, _off_roads_first(labels, index, choices))
     return missing
 
 
@@ -69,7 +67,9 @@ def name_shelves(labels: Labels, site: Site, size: float) -> int:
             continue
         sides = (fitted, length * fitted) if turned else (length * fitted, fitted)
         box = labels.box(centre if len(shelf.area) == 4 else _within(shelf.area, centre), *sides)
-        missing += not labels.write(text, fitted, _SHELF, [box], turned=turned)
+        slide = (0.0, (height - box.height) / 4) if turned else ((width - box.width) / 4, 0.0)
+        choices = (box._replace(x=box.x + k * slide[0], y=box.y + k * slide[1]) for k in (0, -1, 1))
+        missing += not labels.write(text, fitted, _SHELF, choices, turned=turned)
     return missing
 
 
@@ -112,3 +112,9 @@ def _beside(
     for east, north in ways:
         shift = east * (clear[0] + width / 2 + gap), north * (clear[1] + height / 2 + gap)
         yield labels.box(point, width, height, shift)
+
+
+def _off_roads_first(labels: Labels, roads: shapely.STRtree, boxes: Sequence[Box]) -> list[Box]:
+    ground = shapely.box(*np.transpose([labels.ground(box) for box in boxes]))
+    crossed = set(roads.query(ground, "intersects")[0].tolist())
+    return [boxes[k] for k in sorted(range(len(boxes)), key=crossed.__contains__)]

@@ -27,7 +27,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.formatter.limits": (-9, 12),
     "axes.formatter.useoffset": False,
     "axes.labelcolor": MUTED,
-    "font.family": "DejaVu Sans",
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
     "legend.frameon": False,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
