@@ -29,12 +29,13 @@ def keep_names(given: Mapping[int, str], nodes: Collection[int], taken: Collecti
     return {node: given[node] if node in given else next(fresh) for node in sorted(nodes)}
 
 
-def straight_roads(network: Network, arcs: Collection[Arc]) -> list[Arc]:
+def straight_roads(network: Network, arcs: Collection[Arc]) -> list[Way]:
     """The roads, lane by lane in driving order, with no junction where a lane only runs straight on."""
     around = neighbours(arcs)
-    roads: list[Arc] = []
+    roads: list[Way] = []
     for lane in sorted(_driven_lanes(network, arcs), key=lambda way: _reading_order(network, way)):
-        roads += pairwise([lane[0], *(node for node in lane[1:-1] if len(around[node]) > 2), lane[-1]])
+        branches = (index for index in range(1, len(lane) - 1) if len(around[lane[index]]) > 2)
+        roads += (lane[first : last + 1] for first, last in pairwise([0, *branches, len(lane) - 1]))
     return roads
 
 
@@ -60,7 +61,7 @@ def _reading_order(network: Network, way: Way) -> tuple[int, float, Point]:
 def assemble(network: Network, arcs: Collection[Arc], grid: Sequence[Point] | None = None) -> Site:
     """The site with these roads. Stations that they miss are left out, and such shelves become obstacles."""
     ground, site = network.ground, network.ground.site
-    roads = straight_roads(network, arcs)
+    roads = [(way[0], way[-1]) for way in straight_roads(network, arcs)]
     nodes = {node for road in roads for node in road}
     names = name_by_grid(grid, nodes) if grid else keep_names(network.names, nodes, site.junctions)
     served = {(ground.places[place].kind, ground.places[place].name) for place in network.served(arcs)}

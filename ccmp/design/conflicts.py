@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from ccmp.design.network import Link, Network, Way, arcs_of, chains, link_of, neighbours
+from ccmp.design.assembly import straight_roads
+from ccmp.design.network import Arc, Link, Network, links_of
+from ccmp.design.orientation import orient, wish_directions
 from ccmp.layout import build_layout
 from ccmp.layout.junction_rules import merge_twins
 from ccmp.layout.road_rules import road_findings
@@ -14,35 +16,32 @@ _Stretch = tuple[Link, ...]
 """The links that make one road."""
 
 
-def conflicts(network: Network, links: Collection[Link]) -> list[list[_Stretch]]:
-    """Groups of roads, made of these links, that cannot all stay. Directions make no difference."""
-    stretches = {Road(str(way[0]), str(way[-1])): way for way in _straight_ways(network, links)}
-    junctions = {name: network.points[int(name)] for road in stretches for name in road}
-    site = replace(network.ground.site, junctions=junctions, roads=tuple(stretches), stations={}, shelves={})
-    parts = {str(road): tuple(map(link_of, arcs_of(way))) for road, way in stretches.items()}
-    merged = merge_twins(site)
+def conflicts(network: Network, arcs: Collection[Arc]) -> list[list[_Stretch]]:
+    """Groups of roads, made of these arcs, that cannot all stay."""
+    ways = straight_roads(network, arcs)
+    roads = {Road(str(way[0]), str(way[-1])): tuple(links_of(way)) for way in ways}
+    junctions = {name: network.points[int(name)] for road in roads for name in road}
+    site = replace(network.ground.site, junctions=junctions, roads=tuple(roads), stations={}, shelves={})
+    named, merged = {str(road): links for road, links in roads.items()}, merge_twins(site)
     groups = [
-        [parts[item] for item in finding.items if item in parts]
+        [named[item] for item in finding.items if item in named]
         for finding in road_findings(build_layout(site), merged).findings
     ]
     for twins in ({name, first} for name, first in merged.items() if name != first):
-        groups.append([parts[str(road)] for road in stretches if not twins.isdisjoint(road)])
-    for road in stretches:
+        groups.append([links for road, links in roads.items() if not twins.isdisjoint(road)])
+    for road, links in roads.items():
         if not network.ground.clear(junctions[road.inlet], junctions[road.outlet]):
-            groups.append([parts[str(road)]])
+            groups.append([links])
     return groups
 
 
-def _straight_ways(network: Network, links: Collection[Link]) -> list[Way]:
-    around = neighbours(links)
-    corners = {node for node, two in around.items() if len(two) == 2 and network.turn(two[0], node, two[1])}
-    return chains(links, breaks=corners)
-
-
-def without_conflicts(network: Network, links: Collection[Link]) -> tuple[set[Link], set[Link]]:
-    """The usable core of these links, and the links that were dropped from it for being too close."""
-    kept, dropped = network.core(links), set[Link]()
-    while kept and (groups := conflicts(network, kept)):
+def without_conflicts(network: Network, one_way: Collection[Arc]) -> tuple[list[Arc], set[Link]]:
+    """All of the network that makes a valid traffic system, and the links dropped for being too close."""
+    kept, dropped = network.core(network.links), set[Link]()
+    while True:
+        arcs = orient(wish_directions(network, kept, one_way))
+        if not arcs or not (groups := conflicts(network, arcs)):
+            return arcs, dropped
         blame = Counter(stretch for group in groups for stretch in group)
         for group in sorted(groups, key=lambda group: -max(blame[stretch] for stretch in group)):
             if not all(kept.issuperset(stretch) for stretch in group):
@@ -50,8 +49,7 @@ def without_conflicts(network: Network, links: Collection[Link]) -> tuple[set[Li
             left = {stretch: network.core(kept.difference(stretch)) for stretch in group}
             worst = max(
                 group,
-                key=lambda s: (network.ground.worth(network.served(left[s])), blame[s], len(left[s])),
+                key=lambda s: (network.ground.worth(network.served(left[s])), len(left[s]) + blame[s]),
             )
             kept = left[worst]
             dropped.update(worst)
-    return kept, dropped

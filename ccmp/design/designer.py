@@ -7,13 +7,13 @@ from typing import NamedTuple
 from ccmp.design.assembly import assemble
 from ccmp.design.conflicts import conflicts, without_conflicts
 from ccmp.design.ground import Ground
-from ccmp.design.network import Arc, Link, Network, link_of
-from ccmp.design.omissions import changed_roads, unserved_places
+from ccmp.design.network import Arc, Network
+from ccmp.design.omissions import changed_roads, unserved_places, worth_telling
 from ccmp.design.orientation import orient, wish_directions
 from ccmp.design.outcome import Change
 from ccmp.design.packing import Packing, pack_floor
 from ccmp.design.repair import mend
-from ccmp.design.scoring import Judge
+from ccmp.design.scoring import Judge, cramped_places
 from ccmp.design.search import Trial, improve, usual_trials
 from ccmp.design.selection import select_links
 from ccmp.layout import check_site
@@ -88,19 +88,18 @@ def _starting_points(packing: Packing) -> Iterator[list[Arc]]:
 def _adapt(ground: Ground, goal: Goal | None, progress: Progress) -> Designed:
     mended = mend(ground)
     network = mended.network
-    usable, too_close = without_conflicts(network, network.links)
-    _require_station(network, sorted(usable), fresh=False)
-    arcs = first = orient(wish_directions(network, usable, mended.one_way))
-    gain = None
+    first, too_close = without_conflicts(network, mended.one_way)
+    _require_station(network, first, fresh=False)
+    arcs, gain = first, None
     if goal:
         arcs, gain = _improve(network, first, iter(()), None, goal, progress)
     changes = [
         *unserved_places(network, arcs, fresh=False),
-        *changed_roads(mended, too_close, usable, set(first), set(arcs)),
+        *changed_roads(mended, too_close, set(first), set(arcs)),
         *mended.changes,
     ]
-    once = {(change.kind, change.name, change.action): change for change in changes}
-    return Designed(assemble(network, arcs), tuple(once.values()), gain)
+    site = assemble(network, arcs)
+    return Designed(site, worth_telling(changes, site), gain)
 
 
 def _improve(
@@ -114,14 +113,16 @@ def _improve(
     site = assemble(network, arcs, grid)
     judge = Judge(network.ground.site, site.shelves, goal.workload, goal.robots, goal.solver)
 
-    def evaluate(arcs: list[Arc]) -> Trial | None:
-        if grid is None and conflicts(network, set(map(link_of, arcs))):
+    def evaluate(arcs: list[Arc], most_cramped: int) -> Trial | None:
+        if grid is None and conflicts(network, arcs):
             return None
-        site = assemble(network, arcs, grid)
-        return Trial(arcs, len(site.roads), judge.score(site))
+        layout = judge.lay_out(assemble(network, arcs, grid))
+        if cramped_places(layout) > most_cramped:
+            return None
+        return Trial(arcs, len(layout.lanes), judge.score(layout))
 
     progress("Improving the roads", 0.0)
-    first = Trial(arcs, len(site.roads), judge.score(site))
+    first = Trial(arcs, len(site.roads), judge.score(judge.lay_out(site)))
     best = improve(network, first, others, evaluate, goal.trials or usual_trials(first.roads), progress)
     return best.arcs, Gain(first.score.rate, best.score.rate, judge.even, judge.units_lost)
 
@@ -136,7 +137,7 @@ def _require_sound_floor(site: Site) -> None:
         raise UnservableError("\n".join(lines))
 
 
-def _require_station(network: Network, links: list[Link], *, fresh: bool) -> None:
+def _require_station(network: Network, links: list[Arc], *, fresh: bool) -> None:
     ground = network.ground
     if not network.served(links).isdisjoint(ground.stations):
         return

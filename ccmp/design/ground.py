@@ -23,12 +23,14 @@ class Place(NamedTuple):
 
 
 def segments_between(ends: ArrayLike) -> Segments:
-    """Segments from pairs of distinct points."""
+    """Segments from pairs of points. One of no length points east."""
     pairs = np.asarray(ends, float).reshape(-1, 2, 2)
     start, end = pairs[:, 0], pairs[:, 1]
     length = np.hypot(*(end - start).T)
     lines = np.asarray(shapely.linestrings(pairs))
-    return Segments(start, end, (end - start) / length[:, None], length, lines)
+    direction = np.tile([1.0, 0.0], (len(pairs), 1))
+    np.divide(end - start, length[:, None], out=direction, where=length[:, None] > 0)
+    return Segments(start, end, direction, length, lines)
 
 
 class Ground:

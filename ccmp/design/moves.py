@@ -1,12 +1,15 @@
 """The changes that the search tries on a traffic system."""
 
-from collections.abc import Collection, Iterator, Sequence
-from itertools import pairwise
+import random
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from ccmp.design.loops import LoopFinder
-from ccmp.design.network import Arc, Link, Network, Way, arcs_of, chains, link_of, neighbours
+from ccmp.design.network import Arc, Link, Network, Way, arcs_of, chains, link_of, links_of, neighbours
 from ccmp.design.orientation import orient
+
+_LOOPS_TRIED = 3
 
 
 class Move(NamedTuple):
@@ -26,23 +29,25 @@ def apply(network: Network, arcs: Sequence[Arc], move: Move) -> list[Arc]:
     return orient([arc for link, arc in wishes.items() if link in core])
 
 
-def moves(network: Network, arcs: Sequence[Arc]) -> list[list[Move]]:
-    """Every move from these arcs, by kind."""
+def moves(network: Network, arcs: Sequence[Arc], chance: random.Random) -> Iterator[Move]:
+    """Every move from these arcs: one of each kind in turn, so that a short search tries all kinds."""
     driven, used = set(arcs), set(map(link_of, arcs))
     lanes = network.lanes(used) + network.lanes(used, round_corners=True)
     stretches = chains(used)
+    stations = sorted(network.served(used) & network.ground.stations)
     kinds = (
-        (_reversal(way, driven) for way in lanes),
-        (_reversal(way, driven) for way in stretches),
-        (Move(_links(way)) for way in lanes + stretches),
-        _new_lanes(network, driven, used),
-        _station_loops(network, used, stretches),
+        _shuffled((_reversal(way, driven) for way in lanes), chance),
+        _shuffled((_reversal(way, driven) for way in stretches), chance),
+        _shuffled((Move(frozenset(links_of(way))) for way in lanes + stretches), chance),
+        _shuffled(_new_lanes(network, driven, used), chance),
+        _station_loops(network, used, stretches, chance.sample(stations, len(stations))),
     )
-    return [list(dict.fromkeys(kind)) for kind in kinds]
+    return (move for batch in zip_longest(*kinds) for move in batch if move is not None)
 
 
-def _links(way: Way) -> frozenset[Link]:
-    return frozenset(map(link_of, arcs_of(way)))
+def _shuffled(kind: Iterable[Move], chance: random.Random) -> list[Move]:
+    distinct = list(dict.fromkeys(kind))
+    return chance.sample(distinct, len(distinct))
 
 
 def _reversal(way: Way, driven: Collection[Arc]) -> Move:
@@ -71,30 +76,16 @@ def _new_lanes(network: Network, driven: set[Arc], used: set[Link]) -> Iterator[
             yield from _either_way([arc for a, b in gaps for arc in arcs_of(line[a : b + 1])])
 
 
-def _station_loops(network: Network, used: set[Link], stretches: list[Way]) -> Iterator[Move]:
-    """Give a station another loop, as well as the one that it has or instead. Or lead one past it."""
-    lines = {link: line for line in network.lanes(network.links) for link in _links(line)}
+def _station_loops(
+    network: Network, used: set[Link], stretches: list[Way], stations: list[int]
+) -> Iterator[Move]:
+    """Give a station another loop in place of the one that it has, or as well."""
     present = LoopFinder(network, used)
-    for station in sorted(network.served(used) & network.ground.stations):
+    for station in stations:
         own = frozenset(
-            link for way in stretches if station in network.served(arcs_of(way)) for link in _links(way)
+            link for way in stretches if station in network.served(arcs_of(way)) for link in links_of(way)
         )
-        rest = LoopFinder(network, network.core(used - own))
         through = [link for link in network.links if station in network.serves[link]]
-        for link in through:
-            if link not in used and (loop := present.along(list(link))):
-                yield from _either_way(arcs_of(loop[1]))
-            for stretch in _stretches_through(link, lines[link], rest):
-                if loop := rest.along(stretch):
-                    yield from _either_way(arcs_of(loop[1]), own)
-
-
-def _stretches_through(link: Link, line: Way, finder: LoopFinder) -> Iterator[Way]:
-    """The link, and longer straights round it, short of the used links: a long approach holds a queue."""
-    first = min(line.index(link[0]), line.index(link[1]))
-    for back, on in ((0, 0), (2, 0), (0, 2), (2, 2), (5, 0), (0, 5)):
-        stretch = line[max(first - back, 0) : first + 2 + on]
-        if not any(finder.touches(node) for node in stretch[1:-1]) and _links(stretch).isdisjoint(
-            finder.used
-        ):
-            yield stretch
+        for finder, remove in ((LoopFinder(network, network.core(used - own)), own), (present, frozenset())):
+            for loop in sorted(finder.through(through))[:_LOOPS_TRIED]:
+                yield from _either_way(arcs_of(loop.way), remove)

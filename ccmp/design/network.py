@@ -9,7 +9,7 @@ import networkx as nx
 
 from ccmp.design.ground import Ground
 from ccmp.model import Point
-from ccmp.motion.kinematics import bend
+from ccmp.motion import kinematics
 
 Link = tuple[int, int]
 """Two nodes, the lower first."""
@@ -28,6 +28,10 @@ def link_of(arc: Arc) -> Link:
 
 def arcs_of(way: Way) -> list[Arc]:
     return list(pairwise(way))
+
+
+def links_of(way: Way) -> list[Link]:
+    return [link_of(arc) for arc in pairwise(way)]
 
 
 def neighbours(links: Iterable[Arc]) -> dict[int, list[int]]:
@@ -52,6 +56,7 @@ class Network:
         self.ground, self.points, self.names = ground, points, names or {}
         self.links = sorted(links)
         self.around = neighbours(self.links)
+        self._turns: dict[tuple[int, int, int], float] = {}
         ends = [(points[one], points[other]) for one, other in self.links]
         self.serves = dict(zip(self.links, ground.served_from(ends), strict=True))
 
@@ -72,7 +77,10 @@ class Network:
 
     def turn(self, before: int, node: int, after: int) -> float:
         """The angle that a robot turns at `node`: zero if it goes straight on."""
-        return abs(bend(self.heading((before, node)), self.heading((node, after))))
+        key = (before, node, after)
+        if key not in self._turns:
+            self._turns[key] = abs(kinematics.bend(self.heading((before, node)), self.heading((node, after))))
+        return self._turns[key]
 
     def served(self, links: Iterable[Arc]) -> frozenset[int]:
         return frozenset(place for arc in links for place in self.serves[link_of(arc)])
@@ -88,7 +96,9 @@ class Network:
         ]
         return max(parts, key=lambda part: (self.ground.worth(self.served(part)), len(part)), default=set())
 
-    def lanes(self, links: Collection[Link], *, round_corners: bool = False) -> list[Way]:
+    def lanes(
+        self, links: Collection[Link], *, round_corners: bool = False, bend: float = _GENTLE
+    ) -> list[Way]:
         """Split links into lanes that run straight on through junctions, and perhaps round plain corners."""
         onward: dict[Arc, int] = {}
         for node, around in neighbours(links).items():
@@ -97,16 +107,16 @@ class Network:
             )
             for angle, one, other in pairs:
                 free = (one, node) not in onward and (other, node) not in onward
-                if free and (angle <= _GENTLE or (round_corners and len(around) == 2)):
+                if free and (angle <= bend or (round_corners and len(around) == 2)):
                     onward[one, node], onward[other, node] = other, one
         return follow(links, onward)
 
 
-def chains(links: Collection[Link], breaks: Collection[int] = ()) -> list[Way]:
-    """Split links at every node where they branch, and at the `breaks`."""
+def chains(links: Collection[Link]) -> list[Way]:
+    """Split links at every node where they branch."""
     onward: dict[Arc, int] = {}
     for node, around in neighbours(links).items():
-        if len(around) == 2 and node not in breaks:
+        if len(around) == 2:
             onward[around[0], node], onward[around[1], node] = around[1], around[0]
     return follow(links, onward)
 

@@ -1,20 +1,20 @@
 """Account for everything that a design leaves out or turns round."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import shapely
 
 from ccmp.design.network import Arc, Link, Network
 from ccmp.design.outcome import Change
 from ccmp.design.repair import Mended
-from ccmp.model import Road
+from ccmp.model import Site
 
 _NO_ACCESS = "it has no access area"
 _NO_ROOM = "a robot has no room to stand there"
 _WALLED_IN = "it is walled off from the roads"
 _DEAD_END = "no way in and separate way out was found, as in a dead end one robot wide"
-_NO_ROAD = "none of the given roads reaches it"
-_ROAD_LOST = "the roads that reach it were left out"
+_NO_ROAD = "none of the given roads reaches it; new ones, with --afresh, may"
+_ROAD_LOST = "the roads that reach it were left out; new ones, with --afresh, may serve it"
 
 
 def unserved_places(network: Network, arcs: Collection[Arc], *, fresh: bool) -> Iterator[Change]:
@@ -43,16 +43,16 @@ def unserved_places(network: Network, arcs: Collection[Arc], *, fresh: bool) -> 
 
 
 def changed_roads(
-    mended: Mended, too_close: Collection[Link], usable: Collection[Link], before: set[Arc], after: set[Arc]
+    mended: Mended, too_close: Collection[Link], before: set[Arc], after: set[Arc]
 ) -> Iterator[Change]:
     """The given roads that are gone or reversed, given the arcs `before` and `after` improving them."""
     for link in mended.network.links:
         back = (link[1], link[0])
-        roads: list[Road] = mended.origins.get(link) or mended.origins[back]
+        roads = mended.origins.get(link) or mended.origins[back]
         if link not in after and back not in after:
             if link in too_close:
                 reason = "it runs too close to another road"
-            elif link in usable:
+            elif link in before or back in before:
                 reason = "traffic flows better without it"
             else:
                 reason = "it is a dead end, or the only road to a part, or not joined to the rest"
@@ -61,3 +61,15 @@ def changed_roads(
             forced = arc in before
             reason = "otherwise a part would be cut off" if forced else "traffic flows better that way"
             yield from (Change("road", str(road), "reversed", reason) for road in roads)
+
+
+def worth_telling(changes: Sequence[Change], site: Site) -> tuple[Change, ...]:
+    """Each change once, without the repairs to what is gone anyway."""
+    gone = {change.name for change in changes if (change.kind, change.action) == ("road", "left out")}
+
+    def moot(change: Change) -> bool:
+        if change.kind == "junction":
+            return change.action == "moved" and change.name not in site.junctions
+        return change.action in ("bent", "split") and change.name in gone
+
+    return tuple({(c.kind, c.name, c.action): c for c in changes if not moot(c)}.values())

@@ -11,13 +11,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ccmp.design.alignment import aligned
 from ccmp.design.ground import Ground, segments_between
 from ccmp.design.network import Arc, Link, Network, link_of, neighbours
 from ccmp.design.outcome import Action, Change
 from ccmp.layout.geometry import closer_than, nearest_points
-from ccmp.layout.junction_rules import NEARLY_STRAIGHT, hair, merge_twins
+from ccmp.layout.junction_rules import hair, merge_twins
 from ccmp.model import Point, Road
-from ccmp.motion.kinematics import bend
 
 _CORNERS_TRIED = 16
 _SPLITTING_ROUNDS = 8
@@ -41,9 +41,13 @@ def mend(ground: Ground) -> Mended:
     graph.move_off_walls()
     graph.bend_round_walls()
     graph.join_where_they_meet()
-    graph.straighten()
-    network = Network(ground, graph.points, graph.links(), graph.names)
-    return Mended(network, graph.origins, graph.changes)
+    network = aligned(Network(ground, graph.points, graph.links(), graph.names))
+    lined_up = [
+        Change("junction", name, "moved", "to make a lane straight")
+        for node, name in graph.names.items()
+        if network.points[node] != graph.points[node]
+    ]
+    return Mended(network, graph.origins, graph.changes + lined_up)
 
 
 class _Graph:
@@ -92,7 +96,7 @@ class _Graph:
                 continue
             if corners := self._detour(start, end):
                 self._note(link, "bent", "to clear a wall or shelf")
-                self._reroute(link, [self._new_node(corner) for corner in corners])
+                self._reroute(link, [self._node_at(corner) for corner in corners])
             else:
                 self._note(link, "left out", "the robot would touch a wall or shelf")
                 for arc in (link, link[::-1]):
@@ -146,37 +150,16 @@ class _Graph:
                 spot = _rounded(nearest_points(lines[one], lines[other])[0], 6)
                 node = next((n for n in made if math.dist(self.points[n], spot) < self.hair), None)
                 if node is None:
-                    made.append(node := self._new_node(spot))
+                    made.append(node := self._node_at(spot))
                 yield from ((links[one], node), (links[other], node))
 
-    def straighten(self) -> None:
-        """Take out each junction that only bends a lane very slightly, which would stop every robot."""
-        around = neighbours(self.links())
-        for node in sorted(around):
-            if len(around[node]) != 2:
-                continue
-            before, after = around[node]
-            if after in around[before] or not self._can_skip(before, node, after):
-                continue
-            for one, other in ((before, after), (after, before)):
-                if roads := self.origins.pop((one, node), []) + self.origins.pop((node, other), []):
-                    self.origins[one, other] = roads
-                around[one][around[one].index(node)] = other
-
-    def _can_skip(self, before: int, node: int, after: int) -> bool:
-        start, here, end = self.points[before], self.points[node], self.points[after]
-        angle = bend(_heading(start, here), _heading(here, end))
-        if not 0 < abs(angle) < NEARLY_STRAIGHT or not self.ground.clear(start, end):
-            return False
-        first, second, both = self.ground.served_from([(start, here), (here, end), (start, end)])
-        return first | second <= both
-
-    def _new_node(self, point: Point) -> int:
-        self.points.append(point)
-        return len(self.points) - 1
+    def _node_at(self, point: Point) -> int:
+        if point not in self.points:
+            self.points.append(point)
+        return self.points.index(point)
 
     def _reroute(self, link: Link, via: list[int]) -> None:
-        forward = [link[0], *via, link[1]]
+        forward = [link[0], *(node for node in dict.fromkeys(via) if node not in link), link[1]]
         for way in (forward, forward[::-1]):
             if roads := self.origins.pop((way[0], way[-1]), None):
                 for arc in pairwise(way):
@@ -185,10 +168,6 @@ class _Graph:
     def _note(self, link: Link, action: Action, reason: str) -> None:
         road = (self.origins.get(link) or self.origins[link[1], link[0]])[0]
         self.changes.append(Change("road", str(road), action, reason))
-
-
-def _heading(start: Point, end: Point) -> float:
-    return math.atan2(end[1] - start[1], end[0] - start[0])
 
 
 def _rounded(point: Point, digits: int) -> Point:

@@ -8,7 +8,7 @@ from ccmp.flow.shortage import holdings, require_stock
 from ccmp.flow.steady import SteadyFlow
 from ccmp.flow.supply import Supply
 from ccmp.flow.timing import measure
-from ccmp.layout import build_layout
+from ccmp.layout import Layout, build_layout
 from ccmp.model import UNLIMITED, Site, UnservableError, Workload
 from ccmp.solvers import Solver
 
@@ -22,6 +22,8 @@ class Score(NamedTuple):
     cost: float
     rate: float
     """Units an hour."""
+    cramped: int
+    """The places where the flow model is too hopeful, because it takes every junction to stand alone."""
 
 
 class Judge:
@@ -54,11 +56,25 @@ class Judge:
                 "is no traffic to improve them for. Design without --robots to see what is left out, and why."
             )
 
-    def score(self, site: Site) -> Score:
-        layout = build_layout(replace(site, shelves=self._shelves))
+    def lay_out(self, site: Site) -> Layout:
+        """The site's layout, with the stock that it is judged on."""
+        return build_layout(replace(site, shelves=self._shelves))
+
+    def score(self, layout: Layout) -> Score:
         roads = {shelf: [span.road for span in spans] for shelf, spans in layout.shelf_spans.items()}
         supply = Supply(layout.site, self._workload, roads)
         model = SteadyFlow(layout, measure(layout), supply.visits, self._robots)
         solution = model.solve(supply.contract, self._solver)
         makespan = max(solution.value(model.flow.makespan), 1e-9)
-        return Score(solution.objective, 3600 * self._workload.units / makespan)
+        return Score(solution.objective, 3600 * self._workload.units / makespan, cramped_places(layout))
+
+
+def cramped_places(layout: Layout) -> int:
+    """Roads too short for two robots to wait on, and stretches of station that lie in a junction's zone."""
+    lanes = layout.lanes
+    in_zone = (
+        span.end < lanes[span.road].entry or span.start > lanes[span.road].stop_line
+        for spans in layout.station_spans.values()
+        for span in spans
+    )
+    return sum(lane.capacity < 2 for lane in lanes) + sum(in_zone)

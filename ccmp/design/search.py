@@ -2,10 +2,10 @@
 
 import random
 from collections.abc import Callable, Iterable, Iterator
-from itertools import zip_longest
+from itertools import islice
 from typing import NamedTuple
 
-from ccmp.design.moves import Move, apply, moves
+from ccmp.design.moves import apply, moves
 from ccmp.design.network import Arc, Network
 from ccmp.design.scoring import Score
 from ccmp.model import Progress
@@ -14,6 +14,8 @@ _CLUTTER = 0.02
 """Doubling the number of roads must save this share of the cost to be worth it."""
 _GAIN = 1e-5
 """A smaller improvement may be the solver's rounding."""
+_LOOKS = 10
+"""Moves looked at for each trial, at most: many are turned down without the flow model."""
 
 
 class Trial(NamedTuple):
@@ -22,8 +24,8 @@ class Trial(NamedTuple):
     score: Score
 
 
-Evaluate = Callable[[list[Arc]], Trial | None]
-"""Scores a traffic system, or gives None if it breaks a layout rule."""
+Evaluate = Callable[[list[Arc], int], Trial | None]
+"""Scores a traffic system, unless it breaks a layout rule or has more than so many cramped places."""
 
 
 def usual_trials(roads: int) -> int:
@@ -51,24 +53,18 @@ def improve(
         before = None
         while best is not before:
             before = best
-            for move in _in_turn(moves(network, best.arcs), chance):
+            for move in moves(network, best.arcs, chance):
                 yield apply(network, best.arcs, move)
 
-    for arcs in candidates():
+    for arcs in islice(candidates(), _LOOKS * trials):
         if frozenset(arcs) in seen or network.served(arcs) != served:
             continue
         seen.add(frozenset(arcs))
-        progress("Improving the roads", done / trials)
-        trial = evaluate(arcs)
-        if trial and cost(trial) < cost(best) * (1 - _GAIN) and trial.score.rate >= first.score.rate:
+        if (trial := evaluate(arcs, best.score.cramped)) is None:
+            continue
+        if cost(trial) < cost(best) * (1 - _GAIN) and trial.score.rate >= first.score.rate:
             best = trial
-        if (done := done + 1) >= trials:
+        progress("Improving the roads", (done := done + 1) / trials)
+        if done == trials:
             break
     return best
-
-
-def _in_turn(kinds: list[list[Move]], chance: random.Random) -> Iterator[Move]:
-    """One of each kind in turn, so that a short search tries them all."""
-    for kind in kinds:
-        chance.shuffle(kind)
-    return (move for batch in zip_longest(*kinds) for move in batch if move is not None)

@@ -1,21 +1,29 @@
 """Choose, from a packed floor, the few lanes that make a good traffic system.
 
 Aisles serve the shelves. Streets close the aisles' ends and cross them once a block. Each station gets a
-loop, so that passing traffic need not wait behind it.
+loop, so that passing traffic need not wait behind it, and a row of stations gets a street in front.
 """
 
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import shapely
+
 from ccmp.design.loops import LoopFinder
-from ccmp.design.network import Link, Way, arcs_of, link_of
+from ccmp.design.network import Link, Way, arcs_of, links_of
 from ccmp.design.packing import Packing
+from ccmp.model import Point
 
 _LINKS_TRIED = 6
 """Of the links that serve a place, this many are tried for its loop."""
+_SHARING = 2
+"""A loop's cost is shared among up to this many places, so that neighbours pair up."""
+_SET_BACK = 3
+"""Pitches between a row of stations and the street that serves their loops."""
+_ROW_OF_STATIONS = 4
 
 
 class _Lane(NamedTuple):
@@ -29,6 +37,19 @@ class _Lane(NamedTuple):
     @property
     def length(self) -> float:
         return self.end - self.start
+
+
+class _Box(NamedTuple):
+    low: Point
+    high: Point
+
+    @classmethod
+    def round(cls, points: Sequence[Point]) -> "_Box":
+        xs, ys = zip(*points, strict=True)
+        return cls((min(xs), min(ys)), (max(xs), max(ys)))
+
+    def holds(self, point: Point) -> bool:
+        return all(self.low[axis] <= point[axis] <= self.high[axis] for axis in (0, 1))
 
 
 def select_links(packing: Packing, block: float) -> set[Link]:
@@ -48,15 +69,14 @@ def _near_work(packing: Packing) -> list[Link]:
     network, grid = packing.network, packing.grid
     if packing.served <= network.ground.stations:
         return network.links
-    xs, ys = zip(*(grid[n] for link in network.links if network.serves[link] for n in link), strict=True)
-    west, east, south, north = min(xs), max(xs), min(ys), max(ys)
-    inside = [west <= x <= east and south <= y <= north for x, y in grid]
+    work = _Box.round([grid[node] for link in network.links if network.serves[link] for node in link])
+    inside = [work.holds(spot) for spot in grid]
     return [link for link in network.links if inside[link[0]] and inside[link[1]]]
 
 
 def _measure(packing: Packing, way: Way) -> _Lane:
     first, last = sorted((packing.grid[way[0]], packing.grid[way[-1]]))
-    axis, links = int(first[0] == last[0]), tuple(sorted(map(link_of, arcs_of(way))))
+    axis, links = int(first[0] == last[0]), tuple(sorted(links_of(way)))
     return _Lane(axis, first[1 - axis], first[axis], last[axis], links, packing.network.served(links))
 
 
@@ -77,21 +97,45 @@ def _aisles(lanes: list[_Lane]) -> list[_Lane]:
 
 
 def _streets(packing: Packing, lanes: list[_Lane], aisles: list[_Lane], block: float) -> list[_Lane]:
+    """First the lanes that close aisles or front stations, then one a block among the shelves."""
     ends = Counter[tuple[int, int]]()
     for aisle in aisles:
         serving = [link for link in aisle.links if packing.network.serves[link]]
         ends.update([(1 - aisle.axis, serving[0][0]), (1 - aisle.axis, serving[-1][1])])
+    pitch, spots = packing.frame.pitch, _station_spots(packing)
+    racks = _Box.round([packing.grid[node] for _, node in ends] or packing.grid)
 
     def closes(lane: _Lane) -> int:
         return sum(ends[lane.axis, node] for node in {node for link in lane.links for node in link})
 
-    kept, pitch = list(aisles), packing.frame.pitch
-    ranked = sorted((-closes(lane), -round(math.log2(lane.length)), lane) for lane in lanes)
-    for closed, _, lane in ranked:
-        apart = 2 * pitch if closed <= -2 else block
-        if lane.length >= apart and not any(_abreast(lane, other, apart) for other in kept):
+    kept = list(aisles)
+    ranked = sorted(
+        (-closes(lane), -_fronts(lane, spots, pitch), -round(math.log2(lane.length)), lane) for lane in lanes
+    )
+    for closed, fronted, _, lane in ranked:
+        needed = closed <= -2 or fronted
+        apart = 2 * pitch if needed else block
+        among = racks.low[1 - lane.axis] <= lane.offset <= racks.high[1 - lane.axis]
+        if (needed or among) and lane.length >= apart and not any(_abreast(lane, k, apart) for k in kept):
             kept.append(lane)
     return kept[len(aisles) :]
+
+
+def _fronts(lane: _Lane, stations: list[list[float]], pitch: float) -> int:
+    """The number of stations in the row that this lane runs in front of, if it does."""
+    facing = {
+        round(spot[lane.axis] / pitch)
+        for spot in stations
+        if abs(abs(spot[1 - lane.axis] - lane.offset) / pitch - _SET_BACK) <= 0.5
+        and lane.start <= spot[lane.axis] <= lane.end
+    }
+    return len(facing) if len(facing) >= _ROW_OF_STATIONS and lane.length > 2 * _SET_BACK * pitch else 0
+
+
+def _station_spots(packing: Packing) -> list[list[float]]:
+    ground = packing.network.ground
+    centres = shapely.get_coordinates(shapely.centroid(ground.areas[: len(ground.stations)]))
+    return list(packing.frame.inward(centres, 0).tolist())
 
 
 def _abreast(lane: _Lane, other: _Lane, within: float) -> bool:
@@ -100,18 +144,20 @@ def _abreast(lane: _Lane, other: _Lane, within: float) -> bool:
     return min(lane.end, other.end) - max(lane.start, other.start) > lane.length / 2
 
 
-def _add_loops(finder: LoopFinder, places: Iterable[int]) -> None:
+def _add_loops(finder: LoopFinder, places: Sequence[int]) -> None:
     network = finder.network
     serving: dict[int, list[Link]] = defaultdict(list)
     for link in network.links:
         for place in network.serves[link]:
             serving[place].append(link)
-    served = set(network.served(finder.used))
+    wanted = set(places) - network.served(finder.used)
     for place in places:
-        if place in served:
+        if place not in wanted:
             continue
         links = serving[place][:: math.ceil(len(serving[place]) / _LINKS_TRIED)]
-        if loops := [loop for link in links if (loop := finder.along(list(link)))]:
-            _, way = min(loops)
+        loops = list(finder.through(links, wanted))
+        shared = [min(len(network.served(arcs_of(loop.way)) & wanted), _SHARING) for loop in loops]
+        if loops:
+            _, way = min((loop.cost / count, loop.way) for loop, count in zip(loops, shared, strict=True))
             finder.add(way)
-            served |= network.served(arcs_of(way))
+            wanted -= network.served(arcs_of(way))
