@@ -47,7 +47,9 @@ class Queue:
         for (x0, y0), (x1, y1) in pairwise((x, c * x * x / (1 - x)) for x in _LOADS):
             slope = (y1 - y0) / (x1 - x0)
             chords.append(self.waiting >= slope * load + (y0 - slope * x0) * makespan)
-        self.contract = Contract(f"queue at {name}", guarantees=[self.definition, *chords])
+        self.contract = Contract(
+            f"queue at {name}", assumes=[load <= makespan], guarantees=[self.definition, *chords]
+        )
 
 
 class SteadyFlow:
@@ -73,7 +75,9 @@ class SteadyFlow:
             passing = total(flow.through(m) for m in flow.leaving[road]) * (
                 robot.separation / robot.max_speed
             )
-            busy = passing + (site.shelf_time + robot.max_speed / robot.max_accel) * stops
+            # Handling blocks the lane, unless it takes so long that it pays for several robots to stop at once.
+            alone = site.shelf_time + robot.max_speed / robot.max_accel
+            busy = passing + min(alone, max(alone / max(lane.capacity, 1), 2 * timing.swap)) * stops
             self.queues.append(Queue(f"road {lane.index}", busy, _LANE, flow.makespan))
         self.fleet = fleet_contract(robots, flow, total(queue.waiting for queue in self.queues))
 

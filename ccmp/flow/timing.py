@@ -38,7 +38,7 @@ class Timing:
     shelves_after: set[tuple[str, int]]
     """The stations, on roads, after which a robot can visit a shelf on the same road."""
     passes: dict[tuple[str, int], int]
-    """How often a station can serve a robot on its way along a road. Absent where it overlaps a shelf's stop."""
+    """How often a station can serve a robot on its way along a road, unless a shelf is served there too."""
     swap: float
     """The least time for one robot to pull away from a spot and the next to come to rest on it."""
 

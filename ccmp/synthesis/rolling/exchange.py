@@ -30,6 +30,15 @@ from ccmp.synthesis.rolling.trips import account, end_with, plan_trip
 _ATTEMPT, _BOOKING = 30, 150
 """The effort of an attempt besides its searches, and of each trip that it books."""
 _WORTHWHILE = 1e-3
+_RECENT = 0.002
+_PROMISING = 0.03
+"""If fewer exchanges than this succeed, as behind a bottleneck that is never idle, they get less effort."""
+
+
+@inline_kernel
+def grant_effort(course: Any, units: float) -> None:
+    """Credit exchanges with their effort for so many more units."""
+    course.credit += units * course.effort_a_unit * min(0.05 + course.success / _PROMISING, 1.0)
 
 
 @bare_kernel
@@ -174,5 +183,6 @@ def _exchange(network: Network, traffic: Traffic, count: int) -> None:
             account(traffic, mover.last, mover.kept, wide(1))
             restore(network, bookings, mover.last, mover.kept)
             end_with(traffic, robot, mover.last)
+    course.success += _RECENT * ((gain > _WORTHWHILE) - course.success)
     if gain <= _WORTHWHILE:
         ledger.steps, course.work_ends = logged, work_ends

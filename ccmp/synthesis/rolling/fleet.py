@@ -46,22 +46,35 @@ def fastest(trials: Trials, most: int, *, thrifty: bool = False) -> int:
         most = min(found) - 1
 
 
-def fewest_within(trials: Trials, enough: int, limit: float) -> int:
-    """The smallest fleet whose real plan meets the limit, given a size that does."""
-    sizes = range(1, enough)
-    robots = 1 + bisect_left(sizes, True, key=lambda size: trials.at_best(size) <= limit)
+def fewest_within(trials: Trials, most: int, limit: float) -> int:
+    """The smallest fleet whose real plan meets the limit or, if none does, the fastest."""
 
     def in_time(size: int) -> bool:
-        return size == enough or (trials.at_best(size) <= limit and trials.makespans([size])[0] <= limit)
+        return trials.at_best(size) <= limit and trials.makespans([size])[0] <= limit
 
+    robots = 1 + bisect_left(range(1, most), True, key=lambda size: trials.at_best(size) <= limit)
+    enough = None if trials.cheap else _probably_enough(trials, robots, most, limit)
+    if enough is None:
+        enough = fastest(trials, most)
+        if trials.makespans([enough])[0] > limit:
+            return enough
     if not trials.cheap:
-        robots = 1 + bisect_left(sizes, True, lo=robots - 1, key=lambda n: trials.estimates([n])[0] <= limit)
-        trials.makespans([size for size in (robots, robots - 1) if size])
+        robots += bisect_left(range(robots, enough), True, key=lambda n: trials.estimates([n])[0] <= limit)
         while robots > 1 and in_time(robots) and in_time(robots - 1):
             robots -= 1
-    while not in_time(robots):
+    while robots < enough and not in_time(robots):
         robots += 1
-    return robots
+    return min(robots, enough)
+
+
+def _probably_enough(trials: Trials, robots: int, most: int, limit: float) -> int | None:
+    """Grow the fleet in proportion to how late it is, for as long as that helps. This spares crowded trials."""
+    slower = math.inf
+    while robots <= most and (estimate := trials.estimates([robots])[0]) < slower:
+        if estimate <= limit and trials.makespans([robots])[0] <= limit:
+            return robots
+        robots, slower = max(robots + 1, round(robots * estimate / limit)), estimate
+    return None
 
 
 def _every_contender(trials: Trials, most: int, slack: float) -> dict[int, float]:

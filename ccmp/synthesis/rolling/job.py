@@ -1,5 +1,6 @@
 """A job: a share of the work, for a fleet that starts at rest on its homes."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -23,7 +24,8 @@ _MARGIN, _MEMORY, _TOLERABLE, _LEAD = 0.125, 0.5, 0.05, 0.3
 _MOVERS = 6
 _TRIPS_AT_A_TIME = 250
 """Between these batches Python reports progress and notices Ctrl-C."""
-_STEPS_A_TRIP = 40
+_STEPS_A_TRIP, _INTERVALS_A_RESOURCE, _LABELS_A_NODE = 40, 32, 4
+"""The room to begin with. It grows when it runs out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +53,9 @@ class Job:
 def start_traffic(floor: Floor, job: Job) -> Traffic:
     """The fleet on its homes, with nothing booked."""
     network, fleet, units = floor.network, len(job.homes), int(job.units.sum())
-    scratch = make_scratch(network, 4 * len(network.nodes))
+    scratch = make_scratch(network, math.ceil(_LABELS_A_NODE * len(network.nodes)))
     bookings = empty_bookings(
-        floor.roadmap.resources, _STEPS_A_TRIP * units + 4 * len(scratch.labels), depth=32
+        floor.roadmap.resources, _STEPS_A_TRIP * units + 4 * len(scratch.labels), _INTERVALS_A_RESOURCE
     )
     market = open_market(floor.roadmap, job.prices, job.bins, job.units)
     at_rest = network.nodes["at_rest"]
@@ -73,6 +75,7 @@ def start_traffic(floor: Floor, job: Job) -> Traffic:
 
     course, trip_time = np.zeros(1, COURSE), job.prices.trip_time
     course["sorts"], course["station_visits_left"], course["least_left"] = sorts, units, 2 * units
+    course["units"], course["success"] = units, 1.0
     course["margin"], course["memory"] = trip_time * _MARGIN, trip_time * _MEMORY
     course["reprice_every"] = 8 + len(network.nodes) // 200
     course["stuck"], course["patience"], course["seed"] = -1, 200 + 15 * fleet, 1
@@ -104,7 +107,7 @@ def enlarged(network: Network, traffic: Traffic) -> Traffic:
     ledger = bookings.ledger[0]
     if ledger["overflowed"]:
         resources, depth = bookings.blocked.shape
-        blocked = np.zeros((resources, depth * 3 // 2), bookings.blocked.dtype)
+        blocked = np.zeros((resources, depth + depth // 2 + 1), bookings.blocked.dtype)
         traffic = traffic._replace(bookings=bookings._replace(blocked=blocked))
         rebook(network, traffic, float(ledger["horizon"]))
         return traffic

@@ -47,14 +47,15 @@ def plan_rolling(
     progress("Mapping conflicts (the first run also compiles)", None)
     trials = FleetTrials(Floor(roadmap, build_network(roadmap), timing), workload, work, solver, progress)
     most = trials.most_useful(robots)
-    fleet = fastest(trials, most, thrifty=robots is None and time_limit is None)
-    if time_limit is not None and math.isfinite(best := trials.makespans([fleet])[0]):
-        if best > time_limit:
-            binding = lower_bound(layout, workload, robots or fleet, solver).binding
-            raise UnservableError(_too_slow(time_limit, best, fleet, robots, binding))
-        fleet = fewest_within(trials, fleet, time_limit)
+    if time_limit is None:
+        fleet = fastest(trials, most, thrifty=robots is None)
+    else:
+        fleet = fewest_within(trials, most, time_limit)
     if (planned := trials.planned(fleet)) is None:
         raise PlanningError("No plan was found even for a single robot. This is a fault in ccmp.")
+    if time_limit is not None and planned.plan.makespan > time_limit:
+        binding = lower_bound(layout, workload, robots or fleet, solver).binding
+        raise UnservableError(_too_slow(time_limit, planned.plan.makespan, fleet, robots, binding))
     return planned
 
 

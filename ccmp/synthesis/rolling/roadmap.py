@@ -155,7 +155,12 @@ class _Places:
         if not several or high - low < gap:
             return [self.stop_in(span)]
         count = min(1 + int((high - low) / gap), _MOST_STOPS)
-        return [self._add(line, start + high - k * gap) for k in range(count)]
+        row = [self._add(line, start + high - k * gap) for k in range(count)]
+        return row + [
+            place
+            for place in self._station_at
+            if place[0] == line and low <= place[1] - start <= high and place not in row
+        ]
 
     def _add(self, line: int, at: float) -> Place:
         positions = self.positions[line]

@@ -17,6 +17,7 @@ COURSE = np.dtype(
     [
         ("sorts", "?"),
         ("parking", "?"),
+        ("units", "i8"),
         ("station_visits_left", "i8"),
         ("work_ends", "f8"),
         ("margin", "f8"),  # seconds after the work ends for which idle robots keep moving
@@ -30,6 +31,7 @@ COURSE = np.dtype(
         ("shakes", "i8"),  # since `least_left` last fell
         ("effort_a_unit", "f8"),  # what exchanges may spend
         ("credit", "f8"),  # the effort granted and not yet spent
+        ("success", "f8"),  # the share of recent exchanges that were kept
         ("tolerable", "f8"),  # a loss to traffic that is not worth an exchange
         ("lead", "f8"),  # how long before a meeting a robot that gives way may change its plan
         ("seed", "i8"),

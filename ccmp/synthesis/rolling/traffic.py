@@ -12,7 +12,7 @@ import numpy as np
 
 from ccmp.jit import bare_kernel, inline_kernel, wide
 from ccmp.synthesis.rolling.bookings import blocks_until
-from ccmp.synthesis.rolling.exchange import improve
+from ccmp.synthesis.rolling.exchange import grant_effort, improve
 from ccmp.synthesis.rolling.market import aim_at_berths, reprice, use
 from ccmp.synthesis.rolling.network import Network
 from ccmp.synthesis.rolling.search import NO_PATH, NO_ROOM
@@ -22,6 +22,8 @@ from ccmp.synthesis.rolling.trips import call_back, extend
 FINISHED, PAUSED, CRAMPED, JAMMED = range(4)
 
 _MOST_SHAKES = 3
+_CROWDED = 3
+"""Call-backs a unit at which a fleet is given up: its queues are so long that fewer robots do as well."""
 _KICK = 30
 """A shake moves each turn's and station's price as up to so many uses would."""
 
@@ -35,8 +37,10 @@ def book_trips(network: Network, traffic: Traffic, attempts: int) -> int:
         left = tally.left + course.station_visits_left
         course.setbacks += 1
         if left < course.least_left:
-            course.credit += course.effort_a_unit * (course.least_left - left) / 2
+            grant_effort(course, (course.least_left - left) / 2)
             course.least_left, course.setbacks, course.shakes = left, 0, 0
+        if course.call_backs > _CROWDED * (course.units - tally.left) + course.patience * (_MOST_SHAKES + 1):
+            return JAMMED
         if course.setbacks > course.patience:
             if course.shakes == _MOST_SHAKES:
                 return JAMMED
