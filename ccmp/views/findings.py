@@ -26,6 +26,8 @@ _KEY_COLUMN = 330.0
 """A longer entry may be cut short."""
 _KEY_SHORT = 6
 """Fewer entries than this stay in one column."""
+_MOST_NUMBERED = 300
+"""More numbers than this would bury the rings."""
 _FEW_NAMES = 150
 """A site with no more junctions, shelves and stations than this has them named."""
 
@@ -66,7 +68,7 @@ def draw_findings(site: Site, findings: Sequence[Finding], file: BinaryIO, kind:
         for _, point in _ringed(marks[:_MOST_IN_KEY], paper.window):
             labels.reserve(labels.box(point, 1.2 * plan.arrow, 1.2 * plan.arrow))
         plan.label(labels)
-        _number(labels, marks, 0.7 * plan.arrow)
+        _number(labels, marks[:_MOST_NUMBERED], 0.7 * plan.arrow)
         labels.finish()
         _write_key(labels.sheet, entries, rows, columns)
         style.save(labels.sheet.figure, file, kind)
