@@ -75,7 +75,7 @@ class SteadyFlow:
             passing = total(flow.through(m) for m in flow.leaving[road]) * (
                 robot.separation / robot.max_speed
             )
-            # Handling blocks the lane, unless it takes so long that it pays for several robots to stop at once.
+            # Handling blocks the lane, unless it takes so long that several robots had better stop at once.
             alone = site.shelf_time + robot.max_speed / robot.max_accel
             busy = passing + min(alone, max(alone / max(lane.capacity, 1), 2 * timing.swap)) * stops
             self.queues.append(Queue(f"road {lane.index}", busy, _LANE, flow.makespan))

@@ -68,7 +68,7 @@ def fewest_within(trials: Trials, most: int, limit: float) -> int:
 
 
 def _probably_enough(trials: Trials, robots: int, most: int, limit: float) -> int | None:
-    """Grow the fleet in proportion to how late it is, for as long as that helps. This spares crowded trials."""
+    """Grow the fleet in proportion to how late it is, while that helps. This spares crowded trials."""
     slower = math.inf
     while robots <= most and (estimate := trials.estimates([robots])[0]) < slower:
         if estimate <= limit and trials.makespans([robots])[0] <= limit:
