@@ -4,6 +4,7 @@ from ccmp.api.paths import PathLike, require_output
 from ccmp.model import InputError, Progress, silent
 
 FORMATS = ("csv", "events")
+SITE_FORMATS = ("lif",)
 DEFAULT_DT = 0.1
 
 
@@ -26,9 +27,22 @@ def export_plan(
     from ccmp.formats.plan_file import read_plan
 
     if format not in FORMATS:
-        raise InputError(f"There is no export format named {format!r}. Choose from {', '.join(FORMATS)}.")
+        choices = f"{', '.join(FORMATS)} for a plan, or {', '.join(SITE_FORMATS)} for a site"
+        raise InputError(f"A plan cannot be exported as {format!r}. Choose from {choices}.")
     require_output(output, [plan])
     if format == "csv":
         write_csv(read_plan(plan), output, start=start, end=end, dt=dt, progress=progress)
     else:
         write_events(read_plan(plan), output, start=start, end=end, progress=progress)
+
+
+def export_site(site: PathLike, output: PathLike, *, format: str = "lif") -> None:
+    """Write a site's roads, stations and shelves for other tools: `"lif"` is VDMA LIF 1.0."""
+    from ccmp.formats.lif_export import write_lif
+    from ccmp.formats.site_file import read_site
+
+    if format not in SITE_FORMATS:
+        raise InputError(f"A site cannot be exported as {format!r}. Choose {', '.join(SITE_FORMATS)}.")
+    model = read_site(site)
+    require_output(output, [site, *model.source.includes])
+    write_lif(model, output)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import ccmp
-from ccmp.api.export import DEFAULT_DT, FORMATS
+from ccmp.api.export import DEFAULT_DT, FORMATS, SITE_FORMATS
 from ccmp.api.synth import SCHEDULES
 from ccmp.cli import advice, design, draw, importing, reports, sweep
 from ccmp.cli.options import Json, PlanFile, Stock
@@ -65,11 +65,14 @@ def init(
 def validate(
     site: Annotated[Path, typer.Argument(metavar="[SITE]", help="The site file.")] = Path("site.yaml"),
     stock: Stock = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Mark the findings on a PNG, SVG or PDF.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Check a site against every layout rule."""
     with reporting_errors(as_json):
-        findings = ccmp.validate_site(site, stock=stock)
+        findings = ccmp.validate_site(site, stock=stock, plot=plot)
     result = reports.findings_object(findings)
     if as_json:
         say_json(result)
@@ -136,9 +139,14 @@ def verify(plan: PlanFile, as_json: Json = False) -> None:
 
 @app.command()
 def export(
-    plan: PlanFile,
+    source: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan or, for lif, a site file.")],
     form: Annotated[
-        str, typer.Option("--format", metavar="|".join(FORMATS), help="Sampled motion, or picks and drops.")
+        str,
+        typer.Option(
+            "--format",
+            metavar="|".join(FORMATS + SITE_FORMATS),
+            help="Sampled motion; picks and drops; a site's layout.",
+        ),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")],
     start: Annotated[str, typer.Option(metavar="S", help="The window's start: seconds, or 90m, 8h.")] = "0",
@@ -148,9 +156,12 @@ def export(
     dt: Annotated[float, typer.Option(metavar="S", help="Seconds between samples, for csv.")] = DEFAULT_DT,
     as_json: Json = False,
 ) -> None:
-    """Write a plan, or a window of it, as a table."""
+    """Write a plan, or a window of it, as a table; or a site as VDMA LIF."""
     with reporting_errors(as_json), showing_progress() as progress:
-        window = parse_duration(start), None if end is None else parse_duration(end)
-        ccmp.export_plan(plan, output, format=form, start=window[0], end=window[1], dt=dt, progress=progress)
+        first, last = parse_duration(start), None if end is None else parse_duration(end)
+        if form in SITE_FORMATS:
+            ccmp.export_site(source, output, format=form)
+        else:
+            ccmp.export_plan(source, output, format=form, start=first, end=last, dt=dt, progress=progress)
     if as_json:
         say_json({"ok": True, "output": str(output)})

@@ -174,6 +174,25 @@ def test_control_characters_in_names_are_shown_not_obeyed(project):
     assert r"\x1b[2J.csv" in run("synth", "\x1b[2J.csv").stderr
 
 
+def test_validate_marks_its_findings_on_a_picture(project):
+    edit("site.yaml", "radius: 0.35", "radius: 0.6")
+    assert run("validate", "--plot", "faults.svg").exit_code == 1
+    assert "road-clearance" in Path("faults.svg").read_text(encoding="utf-8")
+
+
+def test_a_site_exports_to_lif(project):
+    assert run("export", "site.yaml", "--format", "lif", "-o", "site.json").exit_code == 0
+    (layout,) = json.loads(Path("site.json").read_text(encoding="utf-8"))["layouts"]
+    assert len(layout["stations"]) == 9 and len(layout["edges"]) >= 14
+
+
+def test_the_public_api_is_documented():
+    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    functions = [name for name in ccmp.__all__ if name[0].islower()]
+    assert len(functions) == 13
+    assert all(f"`{name}`" in manual and getattr(ccmp, name).__doc__ for name in functions)
+
+
 def test_version():
     assert run("--version").stdout == f"ccmp {ccmp.__version__}\n"
 
