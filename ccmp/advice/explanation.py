@@ -41,7 +41,7 @@ class _Case:
         return self._forecasts[robots]
 
     def knee(self) -> int:
-        return self.forecaster.at_knee(self.forecast).model.robots
+        return self.forecaster.at_knee(self.forecast).allowed
 
     def expected(self, robots: int) -> float:
         return max(self.forecast(robots).makespan, self.bound(robots).makespan)
@@ -110,7 +110,8 @@ def _deadline(case: _Case, limit: float, robots: int | None, guess: int) -> Dead
 
 def _contracts(case: _Case, robots: int) -> tuple[ContractLoad, ...]:
     forecast, binding = case.forecast(robots), case.bound(robots).binding
-    value, seconds = forecast.solution.value, forecast.steady_time
+    value = forecast.solution.value
+    seconds = value(forecast.model.flow.makespan)
     names = {f"road {lane.index}": f"road {lane.road}" for lane in case.forecaster.layout.lanes}
     figures = {
         names.get(queue.name, queue.name): (value(queue.busy) / seconds, value(queue.waiting) / seconds)

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from ccmp.contracts import Contract, Expr, conjoin
+from ccmp.contracts import Contract, Expr, conjoin, total
 from ccmp.flow.steady import SteadyFlow
 from ccmp.flow.timing import Timing
 from ccmp.layout import Layout
 from ccmp.solvers import Solution, Solver
 
-_FULLEST = 0.97
+FULLEST = 0.97
 """No place is busy for more than this share of a run, which is where the queues' curves end."""
 _LANE_A_ROBOT = 2
 """Traffic needs at least this many separations of road for each robot."""
@@ -32,22 +32,15 @@ class Demand(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
-    """The best steady flow for a number of units."""
+class Outlook:
+    """The totals of a steady flow of so many units, by at most `allowed` robots."""
 
-    model: SteadyFlow
-    solution: Solution
+    steady_time: float
+    """Seconds that the work takes at the rate of the middle of a long run."""
+    robot_time: float
+    """Robot seconds spent driving, handling and waiting."""
     units: int
-
-    @property
-    def steady_time(self) -> float:
-        """Seconds that the work takes at the rate of the middle of a long run."""
-        return self.solution.value(self.model.flow.makespan)
-
-    @property
-    def robot_time(self) -> float:
-        """Robot seconds spent driving, handling and waiting."""
-        return self.solution.value(self.model.flow.robot_time)
+    allowed: int
 
     @property
     def makespan(self) -> float:
@@ -60,7 +53,15 @@ class Forecast:
     @property
     def robots(self) -> int:
         """The robots that the flow puts to work: fewer than it may, if the rest would only queue."""
-        return min(max(math.ceil(self.robot_time / self.steady_time - _ROUNDING), 1), self.model.robots)
+        return min(max(math.ceil(self.robot_time / self.steady_time - _ROUNDING), 1), self.allowed)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast(Outlook):
+    """The best steady flow. Its model may be for any number of units, as all grows in proportion to them."""
+
+    model: SteadyFlow
+    solution: Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +79,19 @@ class Forecaster:
         road = sum(lane.length for lane in self.layout.lanes)
         return max(min(self.units, int(road / self.layout.site.robot.separation / _LANE_A_ROBOT)), 1)
 
+    def lane_units(self, seconds: float) -> float:
+        """The units that one stopping place can handle in so many seconds."""
+        return seconds / (self.layout.site.shelf_time + self.timing.swap)
+
     def forecast(self, demand: Demand, robots: int) -> Forecast:
         """The best flow of at most so many robots."""
         model = SteadyFlow(self.layout, self.timing, demand.visits, min(robots, self.most_robots))
-        most = _FULLEST * model.flow.makespan
+        most = FULLEST * model.flow.makespan
         room = Contract("headroom", assumes=[queue.busy <= most for queue in model.queues])
-        return Forecast(model, model.solve(conjoin(demand.contract, room), self.solver), self.units)
+        solution = model.solve(conjoin(demand.contract, room), self.solver)
+        scale = self.units / solution.value(total(model.flow.served.values()))
+        steady_time, robot_time = solution.value(model.flow.makespan), solution.value(model.flow.robot_time)
+        return Forecast(scale * steady_time, scale * robot_time, self.units, model.robots, model, solution)
 
     def at_knee(self, forecast_for: Callable[[int], Forecast]) -> Forecast:
         """The forecast for the fleet beyond which robots add little.
@@ -91,7 +99,7 @@ class Forecaster:
         The flow idles robots that would save too small a share of the time, so shrink until it idles none.
         """
         forecast = forecast_for(self.most_robots)
-        while forecast.robots < (1 - _SETTLED) * forecast.model.robots:
+        while forecast.robots < (1 - _SETTLED) * forecast.allowed:
             forecast = forecast_for(forecast.robots)
         return forecast
 

@@ -10,6 +10,8 @@ from ccmp.contracts import Constraint, Contract, Expr, Linear, Var, total
 from ccmp.flow.timing import Timing
 from ccmp.layout import Layout
 
+_UNITS_IN_MODEL = 1_000
+
 
 class Zone(NamedTuple):
     """Some shelves, the roads that reach them, and the seconds from a station and back on an empty floor."""
@@ -47,16 +49,23 @@ def _round_trips(timing: Timing) -> Mapping[int, float]:
 
 
 class ZoneDemand:
-    """A `Demand` for so many units from each zone, by whichever of its roads suits, under further rules."""
+    """A `Demand` for so many units from each zone, by whichever of its roads suits, under further rules.
+
+    The flow is scaled to a run of the same length whatever the workload, which keeps the solvers accurate.
+    """
 
     def __init__(
-        self, zones: Sequence[Zone], units: Sequence[Linear | float], rules: Sequence[Constraint] = ()
+        self,
+        zones: Sequence[Zone],
+        units: Sequence[Linear | float],
+        everything: int,
+        rules: Sequence[Constraint] = (),
     ) -> None:
         self._visits: dict[int, list[Var]] = defaultdict(list)
         guarantees = list(rules)
         for zone, wanted in zip(zones, units, strict=True):
             shares = [Var(f"zone {zone.roads} from road {road}") for road in zone.roads]
-            guarantees.append(total(shares) == wanted)
+            guarantees.append(total(shares) == wanted * (_UNITS_IN_MODEL / everything))
             for road, share in zip(zone.roads, shares, strict=True):
                 self._visits[road].append(share)
         self.contract = Contract("workload", guarantees=guarantees)

@@ -30,6 +30,7 @@ class Slotting:
     robots: int
     """The fleet that `makespan` is for. It leaves out robots that would add little."""
     makespan: float
+    even_robots: int
     even_makespan: float
     """The makespan, with the same robots allowed, if every shelf had an equal share of the units."""
 
@@ -84,9 +85,10 @@ def slot_products(
         shelves=len(on_shelf),
         most_on_a_shelf=max(on_shelf.values()),
         split_products=sum(homes > 1 for homes in Counter(lot.product for lot in placed.lots).values()),
-        robots=placed.robots,
-        makespan=placed.makespan,
-        even_makespan=placed.even_makespan,
+        robots=placed.outlook.robots,
+        makespan=placed.outlook.makespan,
+        even_robots=placed.even.robots,
+        even_makespan=placed.even.makespan,
     )
 
 

@@ -92,11 +92,12 @@ def _slotting_text(slotting: Slotting, output: Path) -> str:
     split = f"; {counted(slotting.split_products, 'product')} split" if slotting.split_products else ""
     most = counted(slotting.most_on_a_shelf, "product")
     change = f"{abs(slotting.saving):.1%} {'shorter' if slotting.saving >= 0 else 'longer'}"
+    even = f"{timed(slotting.even_makespan)} with {counted(slotting.even_robots, 'robot')}"
     return labelled(
         ("site", slotting.site),
         ("workload", f"{counted(slotting.units, 'unit')} of {counted(slotting.products, 'product')}"),
         ("shelves", f"{slotting.shelves:,} used, at most {most} on each{split}"),
         ("expected", f"{timed(slotting.makespan)} with {counted(slotting.robots, 'robot')}"),
-        ("even spread", f"{timed(slotting.even_makespan)}; this placement is {change}"),
+        ("even spread", f"{even}; this placement is {change}"),
         ("stock", f"{output}; give it to `ccmp synth` as --stock"),
     )
