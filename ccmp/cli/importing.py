@@ -32,7 +32,7 @@ def import_(
     ] = None,
     graph: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="The Open-RMF graph or LIF vehicle type. Default: the first."),
+        typer.Option(metavar="NAME", help="The Open-RMF graph or the LIF vehicle type to read."),
     ] = None,
     floor: Annotated[
         Path | None, typer.Option(metavar="YAML", help="A ROS map to put under a road graph.")

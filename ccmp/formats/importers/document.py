@@ -13,6 +13,7 @@ from ccmp.formats.yaml_tree import parse_yaml
 from ccmp.model import InputError
 
 _LONGEST = 100_000_000
+_CHECK_JSON = "Check the commas, brackets and quotes, and remove any comments."
 _DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)[\"']")
 _IMAGE = re.compile(rb"P[1-6]\s|\x89PNG|\xff\xd8\xff|BM....\0\0\0\0", re.DOTALL)
 
@@ -38,8 +39,8 @@ class Document:
 
     @property
     def is_json(self) -> bool:
-        """Whether it begins as JSON does."""
-        return self.text.lstrip().startswith(("{", "["))
+        """Whether it begins as JSON does, or with a comment, which the parser will point out."""
+        return self.text.lstrip().startswith(("{", "[", "//", "/*"))
 
     @cached_property
     def root(self) -> Value:
@@ -53,7 +54,7 @@ class Document:
             )
         except json.JSONDecodeError as error:
             cut = error.pos >= len(self.text.rstrip()) or error.msg.startswith("Unterminated")
-            fix = "The file stops early; copy it again." if cut else "Check the commas, brackets and quotes."
+            fix = "The file stops early; copy it again." if cut else _CHECK_JSON
             problem = f"this is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
             self.refuse(error.lineno, problem, fix)
         except RecursionError:

@@ -1,6 +1,7 @@
 """VDMA's Layout Interchange Format, 1.0 and 2.0. It is read leniently: only what is used must be right."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -82,7 +83,11 @@ def _types(properties: Value) -> list[str]:
 
 
 def _vehicle(layout: Value, document: Document, options: Options, notes: Notes) -> str | None:
-    types = dict.fromkeys(t for edge in layout["edges"].items() for p in _properties(edge) for t in _types(p))
+    """The type asked for, or else the one that may use the most edges."""
+    uses = Counter(
+        name for edge in layout["edges"].items() for item in _properties(edge) for name in _types(item)
+    )
+    types = [name for name, _ in uses.most_common()]
     return choose(options.graph, types, "--graph", document.path, notes) if types or options.graph else None
 
 

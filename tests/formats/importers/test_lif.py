@@ -68,6 +68,11 @@ def test_version_two_is_read_for_one_type_of_robot(tmp_path):
     assert links(imported(tmp_path, text, graph="Acme.y")[0]) == {"AB", "BA"}
 
 
+def test_type_with_the_most_edges_is_read_by_default(tmp_path):
+    site, result = imported(tmp_path, SAMPLES["lif"].replace("tug", "Tug", 1))
+    assert links(site) == {"BC", "CA"} and said(result.dropped, "--graph chooses another: Tug")
+
+
 @pytest.mark.parametrize("level", ["upper", "1"])
 def test_level_is_chosen_by_id_or_level_and_edges_between_levels_are_dropped(level, tmp_path):
     text = lif(lif_layout(), lif_layout("upper", {"P": (0, 0), "Q": (3, 0)}, ["PQ", "QA"], layoutLevelId="1"))
