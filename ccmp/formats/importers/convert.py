@@ -4,7 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from itertools import accumulate
 from typing import NamedTuple
+
+import shapely
 
 from ccmp.formats.importers import (
     kiva,
@@ -24,7 +27,8 @@ from ccmp.formats.importers.options import Options
 from ccmp.formats.importers.recognise import recognise
 from ccmp.formats.importers.values import LARGEST, Value
 from ccmp.layout import check_site
-from ccmp.layout.wording import listing, suggestion
+from ccmp.layout.geometry import TOLERANCE, Segments
+from ccmp.layout.wording import listing, metres, suggestion
 from ccmp.model import InputError, Site
 
 
@@ -46,6 +50,7 @@ FORMATS = {
     "nav2": _Format(nav2.read, ("floor",)),
     "ros-map": _Format(ros_map.read),
 }
+_MOST_CLOSE_PAIRS = 20_000
 _SAID_ALREADY = ("head-on", "no-stations")
 
 
@@ -83,10 +88,23 @@ def _note_needs(site: Site, notes: Notes) -> None:
 
 
 def _road_needs(site: Site) -> Iterator[str]:
-    roads, findings = set(site.roads), check_site(site)
+    roads = set(site.roads)
     if two_way := sum((outlet, inlet) in roads for inlet, outlet in roads) // 2:
         yield f"a direction for {counted(two_way, 'two-way road')}: `ccmp design` chooses."
+    if _is_crowded(site):
+        apart = metres(site.robot.separation)
+        yield f"perhaps another --scale or --radius: thousands of roads are less than {apart} from others."
+        return
+    findings = check_site(site)
     if errors := Counter(f.code for f in findings if f.severity == "error" and f.code not in _SAID_ALREADY):
         kinds = listing([f"{count} {code}" for code, count in errors.most_common()])
         yield f"repairs, for {kinds}: `ccmp validate` gives each with its fix."
     yield from (f"perhaps a --scale: {f.message}" for f in findings if f.code == "site-scale")
+
+
+def _is_crowded(site: Site) -> bool:
+    """Whether so many roads pass close to others that judging every pair would take minutes."""
+    lines, near = Segments.of(site).lines, site.robot.separation - TOLERANCE
+    tree = shapely.STRtree(lines)
+    close = (len(tree.query(line, "dwithin", near)) - len(tree.query(line, "intersects")) for line in lines)
+    return any(pairs > _MOST_CLOSE_PAIRS for pairs in accumulate(close))

@@ -96,6 +96,16 @@ def test_millimetres_are_suspected_and_scale_corrects_them(tmp_path):
     assert imported(tmp_path, text, scale=0.001)[0].junctions == TRIANGLE
 
 
+def test_graph_far_too_small_for_the_robot_is_told_so(tmp_path):
+    nodes = {f"{x}_{y}": (x, y) for x in range(15) for y in range(15)}
+    _, result = imported(
+        tmp_path,
+        nav2(nodes, [(f"{x}_{y}", f"{x + 1}_{y}") for x in range(14) for y in range(15)]),
+        scale=0.06,
+    )
+    assert said(result.needs, "another --scale or --radius")
+
+
 def test_ros_map_can_be_the_floor_and_a_station_shrinks_to_fit_it(tmp_path):
     (tmp_path / "floor.pgm").write_bytes(pgm(*["#" + "." * 23] * 14))
     (tmp_path / "floor.yaml").write_text(ROS_MAP.replace("-2, 10", "-0.9, -1"))
