@@ -23,8 +23,8 @@ Loading = Callable[[Floats, float], Floats]
 """Units by zone, given the cost of a unit from each zone and the most units that one lane can handle."""
 
 _STEPS = 200
-_BOUNTY = 0.25
-"""A station's bounty moves by up to this share of its handling and swap times in a step."""
+_BOUNTY = 0.2
+"""A station's bounty moves by up to this share of a trip's time in the first step, and less in later ones."""
 
 
 class _Arc(NamedTuple):
@@ -144,8 +144,10 @@ class AveragedFlow:
             new_uses, new_loads, surplus = self._cheapest(self._work + tolls, bounty, loading, lane)
             share = 2 / (step + 2)
             uses, loads = uses + share * (new_uses - uses), loads + share * (new_loads - loads)
-            bounty += _BOUNTY * a_stop * surplus / max(float(np.abs(surplus).max()), makespan / a_stop)
-            makespan, robot_time, tolls = self._queues.settle(uses, float((self._work * uses).sum()), robots)
+            work = float((self._work * uses).sum())
+            makespan, robot_time, tolls = self._queues.settle(uses, work, robots)
+            most = max(float(np.abs(surplus).max()), forecaster.units / len(self._stations))
+            bounty += _BOUNTY / math.sqrt(step + 1) * work / forecaster.units * surplus / most
         return Outlook(makespan, robot_time, forecaster.units, robots), loads
 
     def _cheapest(

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from itertools import count
 
 from ccmp.advice.forecast import Demand, Forecaster
-from ccmp.contracts import Contract, LinearModel, Row, Var, compile_model, compose, conjoin
+from ccmp.contracts import Contract, LinearModel, Row, Var, compile_model, compose, conjoin, irreducible
 from ccmp.flow.rolling_contracts import RunFlow, fleet_contract, traffic_system
-from ccmp.solvers import Solution, conflict
+from ccmp.model import PlanningError
+from ccmp.solvers import Solution, Solver, conflict
 
 _TIME_LIMIT, _WORKLOAD, _CONSERVATION = "time limit", "workload", "conservation"
 _NEGLIGIBLE = 1e-12
@@ -40,9 +41,20 @@ def conflicting_contracts(
     """
     makespan, rows = _rows(forecaster, demand, robots)
     deadline = Row(makespan <= limit, _TIME_LIMIT, "guarantees")
-    best = forecaster.solver.solve(LinearModel.of(rows, makespan).relaxed())
-    suspects = _proof(best, makespan) if best.found else rows
-    return conflict(forecaster.solver, LinearModel.of([deadline, *suspects]).relaxed())
+    suspects = _proof(_shortest(forecaster.solver, rows, makespan), makespan)
+    try:
+        return conflict(forecaster.solver, LinearModel.of([deadline, *suspects]).relaxed())
+    except PlanningError:  # HiGHS can fail to decide a model that only just has no solution
+
+        def too_slow(names: list[str]) -> bool:
+            kept = [row for row in suspects if row.contract in names]
+            return _shortest(forecaster.solver, kept, makespan).objective > limit
+
+        return (_TIME_LIMIT, *irreducible(list(dict.fromkeys(row.contract for row in suspects)), too_slow))
+
+
+def _shortest(solver: Solver, rows: list[Row], makespan: Var) -> Solution:
+    return solver.solve(LinearModel.of(rows, makespan).relaxed())
 
 
 def _rows(forecaster: Forecaster, demand: Demand, robots: int) -> tuple[Var, list[Row]]:

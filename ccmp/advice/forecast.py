@@ -1,11 +1,14 @@
 """What a fleet can be expected to achieve, from the steady flow with its queues."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import chain, groupby
 from typing import Protocol
 
 from ccmp.contracts import Contract, Expr, conjoin, total
+from ccmp.flow.rolling_contracts import RunFlow
 from ccmp.flow.steady import SteadyFlow
 from ccmp.flow.timing import Timing
 from ccmp.layout import Layout
@@ -88,7 +91,7 @@ class Forecaster:
         model = SteadyFlow(self.layout, self.timing, demand.visits, min(robots, self.most_robots))
         most = FULLEST * model.flow.makespan
         room = Contract("headroom", assumes=[queue.busy <= most for queue in model.queues])
-        solution = model.solve(conjoin(demand.contract, room), self.solver)
+        solution = model.solve(conjoin(demand.contract, room, _in_passing(model.flow)), self.solver)
         scale = self.units / solution.value(total(model.flow.served.values()))
         steady_time, robot_time = solution.value(model.flow.makespan), solution.value(model.flow.robot_time)
         return Forecast(scale * steady_time, scale * robot_time, self.units, model.robots, model, solution)
@@ -102,6 +105,27 @@ class Forecaster:
         while forecast.robots < (1 - _SETTLED) * forecast.allowed:
             forecast = forecast_for(forecast.robots)
         return forecast
+
+
+def _in_passing(flow: RunFlow) -> Contract:
+    """On a road with both shelves and stations, a robot alternates between them no more often than they do.
+
+    The flow does not know where on a road a product is, and alone would serve it to and fro without driving.
+    Only shelves with stock count, and one visit to each kind is always allowed.
+    """
+    layout = flow.layout
+    stops: dict[int, list[tuple[float, str]]] = defaultdict(list)
+    stocked = {name: spans for name, spans in layout.shelf_spans.items() if layout.site.shelves[name].stock}
+    for kind, places in (("shelf", stocked), ("station", layout.station_spans)):
+        for span in chain.from_iterable(places.values()):
+            stops[span.road].append((span.start + span.end, kind))
+    limits = []
+    for road in sorted({road for _, road in flow.served} & flow.visits.keys()):
+        pairs = max(len(list(groupby(kind for _, kind in sorted(stops[road])))) // 2, 1)
+        most = pairs * total(flow.through(movement) for movement in flow.entering[road])
+        served = total(var for (_, on), var in flow.served.items() if on == road)
+        limits += [flow.visits[road] <= most, served <= most]
+    return Contract("stops in passing", guarantees=limits)
 
 
 def roads_of_shelves(layout: Layout) -> Mapping[str, tuple[int, ...]]:
