@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from pathlib import Path
 from itertools import accumulate
+from pathlib import Path
 from typing import NamedTuple
 
 import shapely
