@@ -20,8 +20,10 @@ from ccmp.layout import check_site
 from ccmp.model import PlanningError, Point, Progress, Site, UnservableError, Workload, silent
 from ccmp.solvers import Solver
 
-_BLOCKS = (8, 4, 16, 32)
+_BLOCKS = (4, 3, 8, 16)
 """Pitches between streets: the usual number, then the others that a search starts from."""
+_LARGE = 150
+"""On a floor more pitches long than this, blocks grow with it."""
 _ERRORS_SHOWN = 5
 
 
@@ -80,8 +82,9 @@ def _lay(ground: Ground, goal: Goal | None, progress: Progress) -> Designed:
 
 
 def _starting_points(packing: Packing) -> Iterator[list[Arc]]:
+    length = max(max(axis) - min(axis) for axis in zip(*packing.grid, strict=True))
     for block in _BLOCKS:
-        links = select_links(packing, block * packing.frame.pitch)
+        links = select_links(packing, block * max(packing.frame.pitch, length / _LARGE))
         yield orient(wish_directions(packing.network, links))
 
 

@@ -99,7 +99,7 @@ def _station_rows(blocks: Blocks, count: int) -> Iterator[tuple[int, bool]]:
     slots = blocks.most_stations // 2
     for west, here in ((True, (count + 1) // 2), (False, count // 2)):
         for number in range(here):
-            yield 2 * ((2 * number + 1) * slots // (2 * here)), west
+            yield 2 * (round(number * (slots - 1) / (here - 1)) if here > 1 else slots // 2), west
 
 
 def _box(*sides: float) -> Shape:

@@ -23,7 +23,7 @@ class Score(NamedTuple):
     rate: float
     """Units an hour."""
     cramped: int
-    """The places where the flow model is too hopeful, because it takes every junction to stand alone."""
+    """The places where the flow model is too hopeful, because it takes every stop to stand alone."""
 
 
 class Judge:
@@ -70,11 +70,12 @@ class Judge:
 
 
 def cramped_places(layout: Layout) -> int:
-    """Roads too short for two robots to wait on, and stretches of station that lie in a junction's zone."""
+    """Roads too short for two robots to wait on, and stations in a junction's zone or on a shelf's road."""
     lanes = layout.lanes
-    in_zone = (
-        span.end < lanes[span.road].entry or span.start > lanes[span.road].stop_line
+    aisles = {span.road for spans in layout.shelf_spans.values() for span in spans}
+    crowded = (
+        span.end < lanes[span.road].entry or span.start > lanes[span.road].stop_line or span.road in aisles
         for spans in layout.station_spans.values()
         for span in spans
     )
-    return sum(lane.capacity < 2 for lane in lanes) + sum(in_zone)
+    return sum(lane.capacity < 2 for lane in lanes) + sum(crowded)

@@ -19,6 +19,8 @@ from ccmp.model import Point
 
 _LINKS_TRIED = 6
 """Of the links that serve a place, this many are tried for its loop."""
+_WORTHWHILE = 0.125
+"""A lane is an aisle if this share of its shelves need it. For fewer, short loops do."""
 _SHARING = 2
 """A loop's cost is shared among up to this many places, so that neighbours pair up."""
 _SET_BACK = 3
@@ -91,7 +93,7 @@ def _aisles(lanes: list[_Lane]) -> list[_Lane]:
         if gain == -promised:
             chosen.append(lanes[index])
             covered |= lanes[index].shelves
-        elif gain:
+        elif gain >= _WORTHWHILE * len(lanes[index].shelves):
             heapq.heappush(queue, (-gain, length, index))
     return chosen
 

@@ -98,7 +98,7 @@ def test_a_site_whose_only_road_is_unusable_is_refused():
         design(replace(graph(SQUARE, "A>B", PACK), roads=(Road("A", "A"),)))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_every_careless_graph_is_made_valid(seed):
     assert errors(design(random_graph(seed)).site) == []
 

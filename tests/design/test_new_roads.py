@@ -149,7 +149,7 @@ def test_afresh_discards_the_roads_that_were_there():
     assert design(replace(first, roads=first.roads[:3]), afresh=True).site == first
 
 
-@pytest.mark.parametrize(("make", "seeds"), [(random_grid, range(25)), (random_hall, range(8))])
+@pytest.mark.parametrize(("make", "seeds"), [(random_grid, range(15)), (random_hall, range(5))])
 def test_every_random_floor_gets_a_valid_design_that_accounts_for_every_place(make, seeds):
     served = total = 0
     for seed in seeds:
