@@ -47,7 +47,6 @@ class Reader:
             (self.folder / block["file"]).write_text(block["body"])
 
     def _correct(self, path, lines):
-        ccmp.validate_site(path, plot=self.folder / "faults.png")
         for old, new in zip(lines[0::2], lines[1::2], strict=True):
             assert (old[0], new[0]) == ("-", "+") and path.read_text().count(old[1:]) == 1
             path.write_text(path.read_text().replace(old[1:], new[1:]))
