@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ccmp.contracts import Constraint, Contract, Var, total
 from ccmp.flow.rolling_contracts import Leg
-from ccmp.flow.steady import SteadyFlow
+from ccmp.flow.steady import LIGHT_LOAD, SteadyFlow
 from ccmp.flow.supply import Supply, Zone
 from ccmp.flow.timing import Movement, Timing
 from ccmp.layout import Layout
@@ -36,6 +36,8 @@ class Prices:
     """The seconds of one robot that a unit takes, waiting included."""
     waiting: float
     """The share of that time which is spent waiting."""
+    holds_until: float
+    """The largest fleet that has these same prices, if this one is too small to bend any queue's curve."""
     solver: str
     visits: Mapping[int, float]
     """Shelf visits by road."""
@@ -80,10 +82,12 @@ def price_traffic(
     units, robot = sum(demand.values()), layout.site.robot
     working = solution.value(flow.working_time())
     makespan = max(solution.value(flow.makespan), drive_time(robot.separation, robot) * units / robots)
+    busiest = max(solution.value(queue.busy) for queue in model.queues) / makespan
     return Prices(
         makespan=makespan,
         trip_time=max(solution.value(flow.robot_time) / units, drive_time(robot.separation, robot)),
         waiting=max(1 - working / (robots * makespan), 0.0),
+        holds_until=robots * LIGHT_LOAD / max(busiest, 1e-9) if busiest <= LIGHT_LOAD else robots,
         solver=solution.solver,
         visits={road: solution.value(flow.visits[road]) for road in on_road},
         movements={

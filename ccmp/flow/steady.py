@@ -14,7 +14,9 @@ from ccmp.flow.timing import Movement, Timing
 from ccmp.layout import Layout
 from ccmp.solvers import Solution, Solver
 
-_LOADS = (0.0, 0.3, 0.5, 0.65, 0.78, 0.87, 0.93, 0.97)
+LIGHT_LOAD = 0.3
+"""Up to this share of the run, waiting is in proportion to the load."""
+_LOADS = (0.0, LIGHT_LOAD, 0.5, 0.65, 0.78, 0.87, 0.93, 0.97)
 """Shares of the run at which the queue's curve is bent."""
 _MERGING, _IN_FILE, _LANE = 0.2, 0.06, 0.1
 """The queue's `c` where streams meet, where robots already come one behind another, and behind handling."""

@@ -30,7 +30,7 @@ OPTIONS = {
 }
 
 INTERIOR_POINT_WIDTH = 10_000
-"""On flow LPs with more columns than this, the interior point method with crossover beats the simplex."""
+"""On flow LPs with more columns than this and than rows, the interior point method beats the simplex."""
 
 
 def solve(matrix: Matrix, settings: Settings) -> Answer:
@@ -38,13 +38,19 @@ def solve(matrix: Matrix, settings: Settings) -> Answer:
     import highspy
 
     highs = highspy.Highs()
-    for option, value in _options(matrix, settings).items():
+    options = _options(matrix, settings)
+    for option, value in options.items():
         if highs.setOptionValue(option, value) == highspy.HighsStatus.kError:
             raise PlanningError(f"it does not accept {option} = {value}")
     if _load(highs, matrix) == highspy.HighsStatus.kError:
         raise PlanningError("it does not accept the model's numbers")
     if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus().name == "kNotset":
         highs.setOptionValue("threads", 0)  # the calling program has already sized HiGHS's one thread pool
+        highs.run()
+    if options.get("solver") == "ipx" and highs.getModelStatus().name != "kOptimal":
+        # The interior point method can take a feasible model for an infeasible one.
+        highs.setOptionValue("solver", "simplex")
+        highs.clearSolver()
         highs.run()
     status = highs.getModelStatus()
     if status.name not in ENDINGS:
@@ -64,7 +70,7 @@ def _options(matrix: Matrix, settings: Settings) -> dict[str, object]:
         options["mip_max_nodes"] = min(int(settings.node_limit), np.iinfo(np.int32).max)
     if settings.strict:
         options["mip_feasibility_tolerance"] = options["primal_feasibility_tolerance"] = STRICT_TOLERANCE
-    elif matrix.width > INTERIOR_POINT_WIDTH and not matrix.integer.any():
+    elif matrix.width > max(INTERIOR_POINT_WIDTH, matrix.height) and not matrix.integer.any():
         options["solver"] = "ipx"
     return options
 

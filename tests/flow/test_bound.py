@@ -53,3 +53,16 @@ def test_queues_and_tolls_grow_with_the_fleet():
     assert many.waiting > 3 * few.waiting
     assert sum(many.junction_second.values()) > 10 * sum(few.junction_second.values())
     assert all(quote.share == pytest.approx(1) for quote in many.movements.values())
+
+
+def test_a_lone_robots_prices_hold_for_every_fleet_that_they_claim():
+    layout = build_layout(loop())
+
+    def priced(robots):
+        return price_traffic(layout, measure(layout), {(0,): 1000}, robots, choose_solver("highs"))
+
+    lone = priced(1)
+    most = int(lone.holds_until)
+    assert most > 1 and priced(most).makespan == pytest.approx(lone.makespan / most)
+    assert priced(most).junction_second == pytest.approx(lone.junction_second)
+    assert priced(most + 1).makespan > 1.001 * lone.makespan / (most + 1)

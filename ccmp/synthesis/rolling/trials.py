@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,6 +94,8 @@ class FleetTrials:
 
     def _priced(self, robots: int) -> Prices:
         rung = _rung(robots)
+        if rung > 1 and rung <= self._priced(1).holds_until:
+            return replace(self._priced(1), makespan=self._priced(1).makespan / rung)
         if rung not in self._prices:
             self._prices[rung] = self._price(self._work.units, rung)
         return self._prices[rung]
