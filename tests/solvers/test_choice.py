@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from ccmp.contracts import Var, compile_model, total
+from ccmp.contracts import Var, compile_model, total, total
 from ccmp.model import InputError
 from ccmp.solvers import Status, choose_solver
 from ccmp.solvers.highs import INTERIOR_POINT_WIDTH
@@ -66,12 +66,11 @@ def test_with_an_expired_licence_auto_takes_highs_and_gurobi_says_why(gurobipy, 
 
 def test_highs_gives_statuses_and_duals_for_wide_linear_programmes():
     highs, size = choose_solver("highs"), INTERIOR_POINT_WIDTH + 1
-    first = Var("flow 0")
-    solution = highs.solve(compile_model(pipeline(size, supply=5, demand=3), minimize=2 * first).relaxed())
+    cost = 2 * Var("flow 0") + total(Var(f"spare {k}") for k in range(10))  # so that columns outnumber rows
+    solution = highs.solve(compile_model(pipeline(size, supply=5, demand=3), minimize=cost).relaxed())
     assert (solution.objective, solution.duals[-1]) == pytest.approx((6, 2))
-    assert (
-        highs.solve(compile_model(pipeline(size, supply=2, demand=3)).relaxed()).status is Status.INFEASIBLE
-    )
+    short = compile_model(pipeline(size, supply=2, demand=3), minimize=cost)
+    assert highs.solve(short.relaxed()).status is Status.INFEASIBLE
 
 
 def run(script):
@@ -91,7 +90,7 @@ print({"gurobipy", "highspy", "pulp"} & set(sys.modules))
 def test_highs_works_in_a_program_that_has_used_it_with_more_threads():
     script = """
 import highspy
-from ccmp.contracts import Contract, Var, compile_model
+from ccmp.contracts import Contract, Var, compile_model, total
 from ccmp.solvers import choose_solver
 theirs = highspy.Highs()
 theirs.silent()
