@@ -17,12 +17,15 @@ def stocked(site, **stock):
     return replace(site, shelves=shelves)
 
 
-def test_roads_are_improved_for_the_shelves_in_demand_and_still_serve_the_rest():
-    floor = stocked(drawn(RACKS), S3_5={"bolt": 500}, S3_4={"nut": 500})
-    designed = design(floor, goal=Goal(4, HIGHS, Workload({"bolt": 300, "nut": 300}), 40))
-    assert designed.gain.after > 1.05 * designed.gain.before
-    assert not designed.gain.even
-    assert (designed.site.shelves, designed.changes, errors(designed.site)) == (floor.shelves, (), [])
+def test_each_workload_gets_the_roads_that_suit_it_and_every_shelf_is_still_served():
+    floor = stocked(drawn(RACKS), S3_5={"bolt": 500}, S11_8={"nut": 500})
+    workloads = [Workload({"bolt": 300}), Workload({"nut": 300})]
+    designs = [design(floor, goal=Goal(4, HIGHS, workload, 40)) for workload in workloads]
+    for workload, own, other in zip(workloads, designs, designs[::-1], strict=True):
+        judge = scoring.Judge(floor, floor.shelves, workload, 4, HIGHS)
+        assert own.gain.after > own.gain.before and not own.gain.even
+        assert own.gain.after > judge.score(judge.lay_out(other.site)).rate
+        assert (own.site.shelves, own.changes, errors(own.site)) == (floor.shelves, (), [])
 
 
 def test_the_same_input_gives_the_same_site_in_the_trials_allowed(monkeypatch):
