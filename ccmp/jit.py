@@ -15,6 +15,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 wide = cast(Callable[[Any], int], np.int64)
 """Pass a kernel a 64-bit integer. It would be compiled again for each narrower type and each literal."""
 
+flag = cast(Callable[[Any], bool], np.bool_)
+"""Likewise for `True` and `False`."""
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call. It releases the interpreter lock, so threads run in parallel."""

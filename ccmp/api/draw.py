@@ -59,9 +59,9 @@ def picture_kind(output: PathLike) -> str:
 
 def read_as_drawn(site: PathLike, stock: PathLike | None = None) -> Site:
     """The site whatever its faults, with the first of everything that is repeated."""
-    from ccmp.formats.site_file import _read
+    from ccmp.formats.site_file import read_unchecked
 
-    return _read(Path(site), stock)[0]
+    return read_unchecked(site, stock)
 
 
 def _corners(window: Sequence[float]) -> tuple[float, float, float, float]:

@@ -43,6 +43,11 @@ def inspect_site(
     return site if whole else None, in_reading_order([*findings, *check_site(site)])
 
 
+def read_unchecked(path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None) -> Site:
+    """As much of a site as can be read, faults and all. Its roads may name junctions that it lacks."""
+    return _read(Path(path), stock)[0]
+
+
 def _read(path: Path, stock: str | os.PathLike[str] | None) -> tuple[Site, list[Finding]]:
     """The site with the first of everything that is repeated, and findings for what had to be left out."""
     with open_text(path, "site file", "YAML") as text:

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from ccmp.contracts import Var, compile_model, total, total
+from ccmp.contracts import Var, compile_model, total
 from ccmp.model import InputError
 from ccmp.solvers import Status, choose_solver
 from ccmp.solvers.highs import INTERIOR_POINT_WIDTH

@@ -8,9 +8,7 @@ in another order. It is kept only if their total cost falls.
 import math
 from typing import Any
 
-import numpy as np
-
-from ccmp.jit import bare_kernel, inline_kernel, wide
+from ccmp.jit import bare_kernel, flag, inline_kernel, wide
 from ccmp.synthesis.rolling.bookings import (
     AT_STATION,
     CANCELLED,
@@ -163,7 +161,7 @@ def _exchange(network: Network, traffic: Traffic, count: int) -> None:
     while planned < count:
         mover = movers[planned]
         wanted = 0.0 if planned else course.tolerable / 4
-        found = plan_trip(network, traffic, mover.robot, mover.cost + gain - wanted, np.bool_(False))
+        found = plan_trip(network, traffic, mover.robot, mover.cost + gain - wanted, flag(False))
         if found < 0:
             gain = -math.inf
             break

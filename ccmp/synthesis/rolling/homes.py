@@ -28,7 +28,7 @@ def rank_homes(floor: Floor, bins: Sequence[Bin], units: NDArray[np.int64], pric
         visits = sum(prices.visits[road] for road, _ in stops) if count and not sorts else 0
         for road, node in stops if visits else ():
             wanted[node] += count * prices.visits[road] / visits
-    for node in sorted(wanted, key=lambda node: -wanted[node]):
+    for node in sorted(wanted, key=lambda node: (-wanted[node], network.nodes["station"][node] < 0)):
         on_road[int(network.nodes["road"][node])].append(node)
     # Roads take turns in proportion to their work, as parties do for seats.
     claim = {

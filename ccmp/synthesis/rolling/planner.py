@@ -3,7 +3,6 @@
 import math
 
 from ccmp.flow.bound import lower_bound
-from ccmp.flow.prices import allocate_stock
 from ccmp.flow.supply import Supply
 from ccmp.flow.timing import measure
 from ccmp.layout import Layout
@@ -14,14 +13,14 @@ from ccmp.synthesis.planned import Planned
 from ccmp.synthesis.rolling.fleet import fastest, fewest_within
 from ccmp.synthesis.rolling.job import Floor
 from ccmp.synthesis.rolling.network import build_network
+from ccmp.synthesis.rolling.outlook import Outlooks
 from ccmp.synthesis.rolling.roadmap import build_roadmap
-from ccmp.synthesis.rolling.trials import FleetTrials
-from ccmp.synthesis.rolling.work import Work
+from ccmp.synthesis.rolling.trials import CHEAP_UNITS, FleetTrials
 
 _BUSY = 0.03
 """A shelf that could give this share of the workload gets stops for several robots at once."""
 _LANE_A_ROBOT = 4
-"""Stock is allocated for the fleet asked for, or for one robot to so many separations of road if fewer."""
+"""A long run's stock is allocated once, for at most one robot to so many separations of road."""
 
 
 def plan_rolling(
@@ -34,19 +33,20 @@ def plan_rolling(
     progress: Progress,
 ) -> Planned:
     """Plan a workload of at least one unit on a sound layout."""
-    progress("Solving the flow", None)
-    roadmap, timing = build_roadmap(layout, _busy_shelves(layout.site, workload)), measure(layout)
+    progress("Checking the stock", None)
+    roadmap = build_roadmap(layout, _busy_shelves(layout.site, workload))
     roads = {shelf: [road for road, _ in stops] for shelf, stops in roadmap.shelf_stops.items()}
     supply = Supply(layout.site, workload, roads)
+    progress("Mapping conflicts (the first run also compiles, for half a minute)", None)
+    floor = Floor(roadmap, build_network(roadmap), measure(layout))
+
+    progress("Solving the flow", None)
     roomy = math.ceil(
         sum(lane.length for lane in layout.lanes) / _LANE_A_ROBOT / layout.site.robot.separation
     )
-    allocated = allocate_stock(layout, timing, supply, min(robots or roomy, roomy), solver)
-    work = Work.of(roadmap, (lot for lots in allocated.values() for lot in lots))
-
-    progress("Mapping conflicts (the first run also compiles)", None)
-    trials = FleetTrials(Floor(roadmap, build_network(roadmap), timing), workload, work, solver, progress)
-    most = trials.most_useful(robots)
+    allowed = min(robots or workload.units, workload.units)
+    outlooks = Outlooks(floor, supply, solver, None if workload.units <= CHEAP_UNITS else min(allowed, roomy))
+    trials, most = FleetTrials(outlooks, workload, progress), outlooks.most_useful(allowed)
     if time_limit is None:
         fleet = fastest(trials, most, thrifty=robots is None)
     else:

@@ -8,9 +8,7 @@ meeting, gives up what it had booked from there, and takes its turn again.
 import math
 from typing import Any
 
-import numpy as np
-
-from ccmp.jit import bare_kernel, inline_kernel, wide
+from ccmp.jit import bare_kernel, flag, inline_kernel, wide
 from ccmp.synthesis.rolling.bookings import blocks_until
 from ccmp.synthesis.rolling.exchange import grant_effort, improve
 from ccmp.synthesis.rolling.market import aim_at_berths, reprice, use
@@ -71,7 +69,7 @@ def _take_turn(network: Network, traffic: Traffic, index: int) -> bool:
     if stalled and course.parking and course.stuck < 0:
         extend(network, traffic, index, stalled)
     kept = traffic.robots[index].last
-    outcome = extend(network, traffic, index, np.bool_(False))
+    outcome = extend(network, traffic, index, flag(False))
     if outcome >= 0:
         course.stuck = -1
         improve(network, traffic, index, kept)
