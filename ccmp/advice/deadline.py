@@ -6,6 +6,7 @@ from itertools import count
 
 from ccmp.advice.forecast import Demand, Forecaster
 from ccmp.contracts import Contract, LinearModel, Row, Var, compile_model, compose, conjoin, irreducible
+from ccmp.flow.bound import solve_relaxed
 from ccmp.flow.rolling_contracts import RunFlow, fleet_contract, traffic_system
 from ccmp.model import PlanningError
 from ccmp.solvers import Solution, Solver, conflict
@@ -54,7 +55,9 @@ def conflicting_contracts(
 
 
 def _shortest(solver: Solver, rows: list[Row], makespan: Var) -> Solution:
-    return solver.solve(LinearModel.of(rows, makespan).relaxed())
+    return solve_relaxed(
+        compose(*(Contract(row.contract, guarantees=[row.constraint]) for row in rows)), makespan, solver
+    )
 
 
 def _rows(forecaster: Forecaster, demand: Demand, robots: int) -> tuple[Var, list[Row]]:

@@ -1,5 +1,6 @@
 """Explain a site's performance on a workload by solving its flow, and solving it again with changes."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
@@ -24,11 +25,14 @@ class _Case:
     def __init__(self, layout: Layout, workload: Workload, supply: Supply, solver: Solver) -> None:
         self.workload, self.supply = workload, supply
         self.forecaster = Forecaster(layout, measure(layout), workload.units, solver)
+        room = sum(1 + math.ceil(lane.length / layout.site.robot.separation) for lane in layout.lanes)
+        self.largest_fleet = min(workload.units, room)
+        """More robots than this would have no unit to carry, or nowhere to stand."""
         self._bounds: dict[int, Bound] = {}
         self._forecasts: dict[int, Forecast] = {}
 
     def bound(self, robots: int) -> Bound:
-        robots = min(robots, self.workload.units)
+        robots = min(robots, self.largest_fleet)
         if robots not in self._bounds:
             layout, solver = self.forecaster.layout, self.forecaster.solver
             self._bounds[robots] = lower_bound(layout, self.workload, robots, solver)
@@ -88,10 +92,10 @@ def explain(
 
 
 def _deadline(case: _Case, limit: float, robots: int | None, guess: int) -> Deadline:
-    units = case.workload.units
-    allowed = min(robots or units, units)
+    largest = case.largest_fleet
+    allowed = min(robots or largest, largest)
     shortest = case.bound(allowed).makespan
-    possible = fewest_robots(lambda size: case.bound(size).makespan, limit, guess=guess, most=units)
+    possible = fewest_robots(lambda size: case.bound(size).makespan, limit, guess=guess, most=largest)
     expected = None
     if possible is not None and possible <= (most := case.forecaster.most_robots):
         expected = fewest_robots(lambda size: case.forecast(size).makespan, limit, guess=possible, most=most)
