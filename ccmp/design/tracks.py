@@ -13,6 +13,8 @@ from ccmp.design.ground import Ground, segments_between
 from ccmp.layout.geometry import TOLERANCE, Floats, Geometries, Segments, stretch_near
 from ccmp.model import Point
 
+_LATTICE_SIDE, _ELONGATION = 220, 10
+"""The lattice thins out on open ground over so many pitches square, or so many times as long."""
 _FRAMES_TRIED = 3
 _NOTABLE_SHARE = 0.1
 """An angle is worth trying if the walls that have it are this long, compared with those of the commonest."""
@@ -144,7 +146,9 @@ def _offsets(ground: Ground, frame: Frame, axis: int, walls: Floats) -> dict[flo
     roomy = np.round(np.concatenate([sides - pitch / 2, sides + pitch / 2]) / (5 * grain)) * 5 * grain
     phases = Counter((np.round(centres / (5 * grain)) * 5 * grain % pitch).round(6).tolist())
     phase = max(sorted(phases), key=phases.__getitem__, default=0.0)
-    lattice = np.arange(math.floor(sides[0] / pitch), math.ceil(sides[-1] / pitch)) * pitch + phase
+    longest = max(math.sqrt(ground.open.area), (sides[-1] - sides[0]) / _ELONGATION)
+    stride = max(math.ceil(longest / pitch / _LATTICE_SIDE), 1)
+    lattice = np.arange(math.floor(sides[0] / pitch), math.ceil(sides[-1] / pitch), stride) * pitch + phase
     reach = ground.robot.radius + frame.margin
     below, above = np.floor((sides - reach) / grain + 1e-7), np.ceil((sides + reach) / grain - 1e-7)
     tight = np.concatenate([below, above]) * grain

@@ -8,6 +8,8 @@ import networkx as nx
 import pytest
 
 from ccmp.design.designer import design
+from ccmp.design.ground import Ground
+from ccmp.design.tracks import find_tracks, frames
 from ccmp.layout import build_layout, check_site
 from ccmp.model import Robot, Shelf, Station, UnservableError, Workload, box
 from ccmp.solvers import choose_solver
@@ -142,6 +144,16 @@ def test_faults_that_roads_cannot_mend_are_refused():
 def test_a_floor_too_cramped_for_any_road_is_refused():
     with pytest.raises(UnservableError, match="no station"):
         design(drawn("E"))
+
+
+def test_a_vast_open_floor_gets_a_coarser_lattice():
+    ground = Ground(replace(drawn("E"), floor=box(0, 0, 50_000, 30_000)))
+    assert 100 < len(find_tracks(ground, frames(ground)[0])) < 1000
+
+
+def test_a_floor_with_no_open_ground_is_refused():
+    with pytest.raises(UnservableError, match="station-blocked"):
+        design(replace(drawn("E"), obstacles=(box(0, 0, 1, 1),)))
 
 
 def test_afresh_discards_the_roads_that_were_there():
