@@ -3,7 +3,7 @@
 The names here are the public API, one function for each command. The subpackages are internal.
 """
 
-from ccmp.advice.results import Explanation
+from ccmp.advice.results import ContractLoad, Deadline, Explanation, WhatIf
 from ccmp.api.design import Design, design_site, generate_site
 from ccmp.api.draw import draw_site
 from ccmp.api.explain import explain_workload
@@ -15,6 +15,7 @@ from ccmp.api.sweep import SweepRow, sweep_fleets
 from ccmp.api.synth import Summary, synthesize
 from ccmp.api.validate import validate_site
 from ccmp.api.verify import verify_plan
+from ccmp.design.outcome import Change
 from ccmp.model import CcmpError, Finding, InputError, PlanningError, UnservableError
 from ccmp.verify import Verdict, Violation
 
@@ -22,6 +23,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "CcmpError",
+    "Change",
+    "ContractLoad",
+    "Deadline",
     "Design",
     "Explanation",
     "Finding",
@@ -34,6 +38,7 @@ __all__ = [
     "UnservableError",
     "Verdict",
     "Violation",
+    "WhatIf",
     "__version__",
     "design_site",
     "draw_site",

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
 
+from ccmp.api.inputs import require_count
 from ccmp.api.paths import PathLike, require_output
 from ccmp.design.outcome import Change
 from ccmp.model import InputError, Progress, Robot, Workload, silent
@@ -152,10 +153,7 @@ def generate_site(
 
 def _require_counts(counts: Mapping[str, object]) -> None:
     for what, count in counts.items():
-        if count is not None and (
-            isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1
-        ):
-            raise InputError(f"The number of {what} is {count!r}; it must be a whole number, 1 or more.")
+        require_count(f"The number of {what}", count)
 
 
 def _require_length(what: str, length: object, least: float) -> None:

@@ -1,14 +1,9 @@
 """`ccmp explain`."""
 
-import math
-from numbers import Real
-
-from ccmp.advice.results import ContractLoad, Deadline, Explanation, WhatIf
+from ccmp.advice.results import Explanation
+from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit
 from ccmp.api.paths import PathLike
-from ccmp.api.slot import read_demand, read_sound_site, require_count
-from ccmp.model import InputError, Progress, silent
-
-__all__ = ["ContractLoad", "Deadline", "Explanation", "WhatIf", "explain_workload"]
+from ccmp.model import Progress, silent
 
 
 def explain_workload(
@@ -34,10 +29,9 @@ def explain_workload(
     from ccmp.solvers import choose_solver
 
     require_count("The number of robots", robots)
-    if time_limit is not None and not (isinstance(time_limit, Real) and 0 < float(time_limit) < math.inf):
-        raise InputError(f"The time limit is {time_limit!r}; it must be a number of seconds above zero.")
+    require_time_limit(time_limit)
     chosen = choose_solver(solver)
     wanted = read_demand(workload)
     progress("Checking the site", None)
-    layout = build_layout(read_sound_site(site, stock))
+    layout = build_layout(read_sound_site(site, stock)[0])
     return explain(layout, wanted, robots=robots, time_limit=time_limit, solver=chosen, progress=progress)

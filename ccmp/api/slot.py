@@ -3,13 +3,11 @@
 import tempfile
 from collections import Counter
 from dataclasses import dataclass
-from numbers import Integral
 from pathlib import Path
 
+from ccmp.api.inputs import read_demand, read_sound_site, require_count
 from ccmp.api.paths import PathLike, require_output
-from ccmp.model import UNLIMITED, InputError, Mode, Progress, Site, UnservableError, Workload, silent
-
-_ERRORS_SHOWN = 5
+from ccmp.model import UNLIMITED, Mode, Progress, Site, silent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,35 +90,6 @@ def slot_products(
     )
 
 
-def require_count(what: str, count: object) -> None:
-    """Refuse an option that is given, but not as a whole number of at least one."""
-    if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1):
-        raise InputError(f"{what} is {count!r}; it must be a whole number, 1 or more.")
-
-
-def read_demand(path: PathLike) -> Workload:
-    """A workload that asks for at least one unit."""
-    from ccmp.formats.tables import read_workload
-
-    workload = read_workload(path)
-    if not workload.units:
-        raise InputError(f"{path}: the workload asks for no units. Add a product with a quantity above zero.")
-    return workload
-
-
-def read_sound_site(path: PathLike, stock: PathLike | None) -> Site:
-    """A site that breaks no layout rule."""
-    from ccmp.formats.site_file import inspect_site
-
-    site, findings = inspect_site(path, stock)
-    errors = [str(finding) for finding in findings if finding.severity == "error"]
-    if len(errors) > _ERRORS_SHOWN:
-        errors[_ERRORS_SHOWN:] = [f"... and {len(errors) - _ERRORS_SHOWN} more: run `ccmp validate`."]
-    if errors or site is None:
-        raise UnservableError("\n".join(errors))
-    return site
-
-
 def _read_unstocked(path: PathLike) -> Site:
     """An empty table replaces the site's stock, whose own table then need not exist."""
     from ccmp.formats.stock_writer import write_stock
@@ -128,4 +97,4 @@ def _read_unstocked(path: PathLike) -> Site:
     with tempfile.TemporaryDirectory() as folder:
         empty = Path(folder, "empty.csv")
         write_stock((), empty)
-        return read_sound_site(path, empty)
+        return read_sound_site(path, empty)[0]

@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import groupby, islice
-from numbers import Integral
 from pathlib import Path
 
 from ccmp.api.draw import picture_kind, read_as_drawn
+from ccmp.api.inputs import is_count
 from ccmp.api.paths import PathLike, require_output
 from ccmp.api.synth import SCHEDULES
 from ccmp.model import InputError, Progress, Site, Workload, silent
@@ -75,10 +75,6 @@ def curves(rows: Iterable[SweepRow]) -> list[list[SweepRow]]:
     return [list(group) for _, group in groupby(rows, lambda row: (row.site, row.workload))]
 
 
-def _is_count(number: object) -> bool:
-    return isinstance(number, Integral) and not isinstance(number, bool) and int(number) >= 1
-
-
 def _fleet_sizes(robots: Iterable[int]) -> list[int]:
     sizes = list(islice(robots, _MOST_SIZES + 1)) if isinstance(robots, Iterable) else []
     if not sizes:
@@ -86,7 +82,7 @@ def _fleet_sizes(robots: Iterable[int]) -> list[int]:
     if len(sizes) > _MOST_SIZES:
         raise InputError(f"There are more than {_MOST_SIZES:,} fleet sizes. Take a longer step.")
     for size in sizes:
-        if not _is_count(size):
+        if not is_count(size):
             raise InputError(f"A fleet size is {size!r}; each must be a whole number, 1 or more.")
     return sorted(set(map(int, sizes)))
 
@@ -97,7 +93,7 @@ def _check_options(schedule: str, solver: str, workers: int | None, scheduler: s
     if schedule not in SCHEDULES:
         raise InputError(f"There is no schedule named {schedule!r}. Choose from {', '.join(SCHEDULES)}.")
     choose_solver(solver)
-    if workers is not None and not _is_count(workers):
+    if workers is not None and not is_count(workers):
         raise InputError(f"The number of workers is {workers!r}; it must be a whole number, 1 or more.")
     if scheduler is not None and not scheduler.strip():
         raise InputError("The scheduler's address is empty. Give it in the form tcp://HOST:PORT.")

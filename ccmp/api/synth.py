@@ -1,15 +1,13 @@
 """`ccmp synth`."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
 
+from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit
 from ccmp.api.paths import PathLike, require_output
-from ccmp.model import Finding, InputError, Progress, UnservableError, Workload, silent
+from ccmp.model import Finding, InputError, Progress, silent
 
 SCHEDULES = ("rolling", "periodic")
-_ERRORS_SHOWN = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,25 +58,16 @@ def synthesize(
     be served as asked, and `PlanningError` if a solver or planner fails.
     """
     from ccmp.formats.plan_file import write_plan
-    from ccmp.formats.site_file import inspect_site
-    from ccmp.formats.tables import read_workload
     from ccmp.layout import PERIODIC_ONLY
     from ccmp.solvers import choose_solver
     from ccmp.synthesis.pipeline import compile_traffic
 
-    _check_options(robots, time_limit, schedule)
-    chosen = choose_solver(solver)
-    wanted = Workload(workload) if isinstance(workload, Mapping) else read_workload(workload)
-    if not wanted.units:
-        place = f"{wanted.source.file}: the" if wanted.source.file else "The"
-        raise InputError(f"{place} workload asks for no units. Add a product with a quantity above zero.")
-    model, findings = inspect_site(site, stock)
-    errors = [finding for finding in findings if finding.severity == "error"]
-    if errors or model is None:
-        more = [f"... and {len(errors) - _ERRORS_SHOWN} more: run `ccmp validate`."] * (
-            len(errors) > _ERRORS_SHOWN
-        )
-        raise UnservableError("\n".join([*map(str, errors[:_ERRORS_SHOWN]), *more]))
+    if schedule not in SCHEDULES:
+        raise InputError(f"There is no schedule named {schedule!r}. Choose from {', '.join(SCHEDULES)}.")
+    require_count("The number of robots", robots)
+    require_time_limit(time_limit)
+    chosen, wanted = choose_solver(solver), read_demand(workload)
+    model, findings = read_sound_site(site, stock)
     if output is not None:
         require_output(output, [wanted.source.file, site, stock, *model.source.includes])
 
@@ -107,14 +96,3 @@ def synthesize(
         details=dict(planned.details),
         warnings=tuple(f for f in findings if schedule == "periodic" or f.code not in PERIODIC_ONLY),
     )
-
-
-def _check_options(robots: object, time_limit: object, schedule: str) -> None:
-    if schedule not in SCHEDULES:
-        raise InputError(f"There is no schedule named {schedule!r}. Choose from {', '.join(SCHEDULES)}.")
-    if robots is not None and (
-        isinstance(robots, bool) or not isinstance(robots, Integral) or int(robots) < 1
-    ):
-        raise InputError(f"The number of robots is {robots!r}; it must be a whole number, 1 or more.")
-    if time_limit is not None and not (isinstance(time_limit, Real) and 0 < float(time_limit) < math.inf):
-        raise InputError(f"The time limit is {time_limit!r}; it must be a number of seconds above zero.")

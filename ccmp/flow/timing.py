@@ -69,7 +69,15 @@ def measure(layout: Layout) -> Timing:
     # Where one stop could serve both a shelf and a station, stopping may cost nothing.
     mixed = {road for _, road in station_spans} & shelf_spans.keys()
 
-    beside = {key: list(product(spans, shelf_spans.get(key[1], ()))) for key, spans in station_spans.items()}
+    stocked = [name for name, shelf in site.shelves.items() if shelf.stock] or list(site.shelves)
+    visited = {span for name in stocked for span in layout.shelf_spans[name] if span.road in mixed}
+    beside = {
+        key: list(product(spans, (span for span in visited if span.road == key[1])))
+        for key, spans in station_spans.items()
+    }
+    at_a_shelf = {
+        key for key, pairs in beside.items() if any(a.start <= b.end and b.start <= a.end for a, b in pairs)
+    }
 
     def stopping(road: int, spans: list[Span]) -> float:
         length = layout.lanes[road].length
@@ -78,6 +86,8 @@ def measure(layout: Layout) -> Timing:
         return 0.0 if road in mixed else split - drive_time(length, robot)
 
     def handover(name: str) -> float:
+        if any(station == name for station, _ in at_a_shelf):
+            return 0.0  # one robot may stay there for unit after unit
         width = 2 * float(shapely.minimum_bounding_radius(shapely.Polygon(site.stations[name].area)))
         return 2 * math.sqrt(max(robot.separation - width, 0.0) / robot.max_accel)
 
@@ -91,10 +101,6 @@ def measure(layout: Layout) -> Timing:
         },
         service={name: site.station_time + handover(name) for name in site.stations},
         shelves_after={key for key, pairs in beside.items() if any(a.start <= b.end for a, b in pairs)},
-        passes={
-            key: len(station_spans[key])
-            for key, pairs in beside.items()
-            if not any(a.start <= b.end and b.start <= a.end for a, b in pairs)
-        },
+        passes={key: len(spans) for key, spans in station_spans.items() if key not in at_a_shelf},
         swap=swap,
     )

@@ -44,6 +44,11 @@ def test_a_shelf_and_a_station_on_one_road_still_take_a_lap_a_unit(x):
     assert bound(site, 1).makespan == pytest.approx(100_000 * (LAP - 2), rel=1e-4)
 
 
+def test_a_small_station_at_a_shelf_needs_no_time_for_handing_over():
+    site = loop(robot=Robot(pick_time=0), stations={"pack": Station(box(4.9, -0.1, 5.1, 0.1))})
+    assert bound(site, 2).makespan == pytest.approx(200_000)
+
+
 def test_queues_and_tolls_grow_with_the_fleet():
     layout = build_layout(loop())
     few, many = (

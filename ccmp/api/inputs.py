@@ -1,0 +1,51 @@
+"""Reading and checking what several commands are given."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral, Real
+
+from ccmp.api.paths import PathLike
+from ccmp.model import Finding, InputError, Site, UnservableError, Workload
+
+_ERRORS_SHOWN = 5
+
+
+def is_count(number: object) -> bool:
+    """Whether this is a whole number of at least one."""
+    return isinstance(number, Integral) and not isinstance(number, bool) and int(number) >= 1
+
+
+def require_count(what: str, count: object) -> None:
+    """Refuse an option that is given, but not as a whole number of at least one."""
+    if count is not None and not is_count(count):
+        raise InputError(f"{what} is {count!r}; it must be a whole number, 1 or more.")
+
+
+def require_time_limit(seconds: object) -> None:
+    """Refuse a time limit that is given, but not as a length of time."""
+    if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) < math.inf):
+        raise InputError(f"The time limit is {seconds!r}; it must be a number of seconds above zero.")
+
+
+def read_demand(workload: PathLike | Mapping[str, int]) -> Workload:
+    """A workload, from a table or from units by product, that asks for at least one unit."""
+    from ccmp.formats.tables import read_workload
+
+    wanted = Workload(workload) if isinstance(workload, Mapping) else read_workload(workload)
+    if not wanted.units:
+        place = f"{wanted.source.file}: the" if wanted.source.file else "The"
+        raise InputError(f"{place} workload asks for no units. Add a product with a quantity above zero.")
+    return wanted
+
+
+def read_sound_site(path: PathLike, stock: PathLike | None) -> tuple[Site, list[Finding]]:
+    """A site that breaks no layout rule, and its warnings."""
+    from ccmp.formats.site_file import inspect_site
+
+    site, findings = inspect_site(path, stock)
+    errors = [str(finding) for finding in findings if finding.severity == "error"]
+    if len(errors) > _ERRORS_SHOWN:
+        errors[_ERRORS_SHOWN:] = [f"... and {len(errors) - _ERRORS_SHOWN} more: run `ccmp validate`."]
+    if errors or site is None:
+        raise UnservableError("\n".join(errors))
+    return site, findings
