@@ -11,7 +11,7 @@ _RUNG = 1.08
 _UNCROWDED = 1.13
 """A fleet this close to running free is not beaten by a smaller one."""
 _NOISE = 0.015
-"""Estimates this close are a tie."""
+"""About how far a short trial can be out."""
 
 
 class Trials(Protocol):
@@ -38,8 +38,7 @@ def fastest(trials: Trials, most: int, *, thrifty: bool = False) -> int:
         if trials.cheap:
             found = _every_contender(trials, most, slack)
         else:
-            finalists = _finalists(trials, most)
-            found = dict(zip(finalists, trials.makespans(finalists), strict=True))
+            found = _climb(trials, most, _finalists(trials, most))
         least = min(found.values())
         if math.isfinite(least) or min(found) == 1:
             return min(robots for robots in found if found[robots] <= (1 + slack) * least)
@@ -93,10 +92,7 @@ def _finalists(trials: Trials, most: int) -> list[int]:
 
     Short trials flatter small fleets, so the finalists are the smallest to tie for best and the one above it.
     """
-    rungs = [1]
-    while (rung := max(rungs[-1] + 1, round(rungs[-1] * _RUNG))) < most:
-        rungs.append(rung)
-    sizes = sorted({most, *rungs}, reverse=True)
+    sizes = _ladder(most)
     found: dict[int, float] = {}
     for k in range(0, len(sizes), 2):
         pair = sizes[k : k + 2]
@@ -106,5 +102,23 @@ def _finalists(trials: Trials, most: int) -> list[int]:
             return [most]
         if found[pair[-1]] > (1 + 2 * _NOISE) * least and math.isfinite(found[pair[-1]]):
             break
-    best = sizes.index(min(robots for robots in found if found[robots] <= (1 + _NOISE) * least))
+    best = sizes.index(min(robots for robots in found if found[robots] <= (1 + _NOISE / 3) * least))
     return sizes[max(best - 1, 0) : best + 1]
+
+
+def _climb(trials: Trials, most: int, finalists: list[int]) -> dict[int, float]:
+    """Plan the finalists, then the next rungs up for as long as the largest fleet so far clearly wins."""
+    found = dict(zip(finalists, trials.makespans(finalists), strict=True))
+    for robots in reversed(_ladder(most)):
+        *smaller, largest = sorted(found)
+        if robots > largest and smaller and (1 + 2 * _NOISE) * found[largest] < found[smaller[-1]]:
+            found[robots] = trials.makespans([robots])[0]
+    return found
+
+
+def _ladder(most: int) -> list[int]:
+    """The sizes to try, downwards."""
+    rungs = [1]
+    while (rung := max(rungs[-1] + 1, round(rungs[-1] * _RUNG))) < most:
+        rungs.append(rung)
+    return sorted({most, *rungs}, reverse=True)

@@ -46,6 +46,12 @@ def test_fleets_that_jam_are_passed_over(cheap):
     assert fastest(Curve(lambda n: math.inf if n > 7 else 1000 / n, cheap), 50) == 7
 
 
+def test_larger_fleets_are_planned_when_short_trials_wrong_them():
+    trials = Curve(lambda n: 1000 / min(n, 40), cheap=False)
+    trials.estimates = lambda sizes: [1000 / min(n, 25) + n / 10 for n in sizes]
+    assert trials.makespan(fastest(trials, 60)) == 25
+
+
 def test_a_fleet_that_jams_only_in_the_real_run_is_passed_over():
     trials = Curve(lambda n: math.inf if n > 7 else 1000 / n, cheap=False)
     trials.estimates = lambda sizes: [1000 / n for n in sizes]
