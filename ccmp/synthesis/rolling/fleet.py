@@ -10,6 +10,7 @@ _WORTH_A_ROBOT = 0.01
 _RUNG = 1.08
 _UNCROWDED = 1.13
 """A fleet this close to running free is not beaten by a smaller one."""
+_HOPELESS = 1.1
 _NOISE = 0.015
 """About how far a short trial can be out."""
 
@@ -103,7 +104,7 @@ def _finalists(trials: Trials, most: int) -> list[int]:
         if found[pair[-1]] > (1 + 2 * _NOISE) * least and math.isfinite(found[pair[-1]]):
             break
     best = sizes.index(min(robots for robots in found if found[robots] <= (1 + _NOISE / 3) * least))
-    return sizes[max(best - 1, 0) : best + 1]
+    return [robots for robots in sizes[max(best - 1, 0) : best + 1] if found[robots] <= _HOPELESS * least]
 
 
 def _climb(trials: Trials, most: int, finalists: list[int]) -> dict[int, float]:

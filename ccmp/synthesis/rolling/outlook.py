@@ -36,12 +36,11 @@ class Outlook:
 class Outlooks:
     """Solves the flow for a ladder of fleet sizes, as they are asked for.
 
-    Stock is allocated for each size anew, unless `allocate_for` names one size to do for all.
+    A size's outlook does not depend on how many robots were allowed, so neither does its plan.
     """
 
-    def __init__(self, floor: Floor, supply: Supply, solver: Solver, allocate_for: int | None) -> None:
+    def __init__(self, floor: Floor, supply: Supply, solver: Solver) -> None:
         self.floor, self._supply, self._solver = floor, supply, solver
-        self._work = None if allocate_for is None else self._allocate(allocate_for)
         self._known: dict[int, Outlook] = {}
 
     def of(self, robots: int) -> Outlook:
@@ -52,7 +51,7 @@ class Outlooks:
                     lone, prices=replace(lone.prices, makespan=lone.prices.makespan / rung)
                 )
             else:
-                work = self._work or self._allocate(rung)
+                work = self._allocate(rung)
                 self._known[rung] = Outlook(self.floor, work, self.price(work, work.units, rung))
         return self._known[rung]
 

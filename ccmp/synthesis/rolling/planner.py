@@ -1,7 +1,5 @@
 """The rolling schedule, from a workload to a plan."""
 
-import math
-
 from ccmp.flow.bound import lower_bound
 from ccmp.flow.supply import Supply
 from ccmp.flow.timing import measure
@@ -15,12 +13,10 @@ from ccmp.synthesis.rolling.job import Floor
 from ccmp.synthesis.rolling.network import build_network
 from ccmp.synthesis.rolling.outlook import Outlooks
 from ccmp.synthesis.rolling.roadmap import build_roadmap
-from ccmp.synthesis.rolling.trials import CHEAP_UNITS, FleetTrials
+from ccmp.synthesis.rolling.trials import FleetTrials
 
 _BUSY = 0.03
 """A shelf that could give this share of the workload gets stops for several robots at once."""
-_LANE_A_ROBOT = 4
-"""A long run's stock is allocated once, for at most one robot to so many separations of road."""
 
 
 def plan_rolling(
@@ -41,12 +37,9 @@ def plan_rolling(
     floor = Floor(roadmap, build_network(roadmap), measure(layout))
 
     progress("Solving the flow", None)
-    roomy = math.ceil(
-        sum(lane.length for lane in layout.lanes) / _LANE_A_ROBOT / layout.site.robot.separation
-    )
-    allowed = min(robots or workload.units, workload.units)
-    outlooks = Outlooks(floor, supply, solver, None if workload.units <= CHEAP_UNITS else min(allowed, roomy))
-    trials, most = FleetTrials(outlooks, workload, progress), outlooks.most_useful(allowed)
+    outlooks = Outlooks(floor, supply, solver)
+    trials = FleetTrials(outlooks, workload, progress)
+    most = outlooks.most_useful(min(robots or workload.units, workload.units))
     if time_limit is None:
         fleet = fastest(trials, most, thrifty=robots is None)
     else:

@@ -12,7 +12,7 @@ from ccmp.synthesis.rolling.outlook import Outlooks
 from ccmp.synthesis.rolling.state import Traffic
 from ccmp.synthesis.rolling.work import Share
 
-CHEAP_UNITS = 1_000
+_CHEAP_UNITS = 1_000
 """Up to this many, there is time to plan for every size of fleet."""
 _PILOT_UNITS, _PILOT_UNITS_A_ROBOT = 2_000, 20
 
@@ -30,7 +30,7 @@ class FleetTrials:
         self._units = workload.units
         self._estimates: dict[int, float] = {}
         self._plans: dict[int, Plan | None] = {}
-        self.cheap = self._units <= CHEAP_UNITS
+        self.cheap = self._units <= _CHEAP_UNITS
 
     def at_best(self, robots: int) -> float:
         lone = self._outlooks.of(1).prices
