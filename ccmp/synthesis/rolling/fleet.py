@@ -118,8 +118,8 @@ def _climb(trials: Trials, most: int, finalists: list[int]) -> dict[int, float]:
 
 
 def _ladder(most: int) -> list[int]:
-    """The sizes to try, downwards."""
+    """The sizes to try, downwards. A rung that trials could not tell from `most` is left out."""
     rungs = [1]
-    while (rung := max(rungs[-1] + 1, round(rungs[-1] * _RUNG))) < most:
+    while (rung := max(rungs[-1] + 1, round(rungs[-1] * _RUNG))) * (1 + 2 * _NOISE) < most:
         rungs.append(rung)
     return sorted({most, *rungs}, reverse=True)

@@ -38,7 +38,7 @@ _ACCOUNT = np.dtype(
 _OFFER = np.dtype([("bin", "i4"), ("zone", "i4"), ("node", "i4"), ("toll", "f8")], align=True)
 _TALLY = np.dtype([("left", "i8"), ("taken", "i8"), ("stale", "?")], align=True)
 
-# Gains are shares of a trip's time. Zones and bins must finish together, so they learn and never forget.
+# Gains are shares of a trip's time. Zones must finish together, so they learn and never forget.
 _BIN_GAIN, _ZONE_GAIN, _STATION_GAIN, _TURN_GAIN = 0.003, 0.012, 0.002, 0.003
 _LEARNING = 6.0
 """Times in a job that a lasting excess doubles its effect."""

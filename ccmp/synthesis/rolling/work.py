@@ -16,8 +16,8 @@ from ccmp.synthesis.rolling.roadmap import Roadmap
 _LEAST_BLOCK = 10_000
 _UNITS_A_ROBOT = 150
 """Stopping and starting costs each robot about a trip a block, so this keeps that loss near one percent."""
-_UNITS_A_BIN = 8
-"""Each bin's share of a block is rounded down, so this keeps what is left over near a twentieth."""
+_UNITS_A_BIN = 32
+"""On a floor of many bins a block's last units and the way home take long, and more is left over."""
 
 
 class Share(NamedTuple):
