@@ -9,10 +9,14 @@ import shutil
 import signal
 import sys
 import threading
+from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import BinaryIO
 
 from ccmp.sweep.cases import Failure, Outcome, run_case
+
+_LEAVING = threading.Lock()
 
 
 def main(scratch: str) -> None:
@@ -21,9 +25,12 @@ def main(scratch: str) -> None:
     os.dup2(2, 1)  # what a solver prints must not mix with the answers
     parcels: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, parcels, scratch), daemon=True).start()
-    while True:
-        pickle.dump(_answer(parcels.get()), answers)
-        answers.flush()
+    try:
+        while True:
+            pickle.dump(_answer(parcels.get()), answers)
+            answers.flush()
+    except BrokenPipeError:
+        _leave(scratch)
 
 
 def _listen(requests: BinaryIO, parcels: SimpleQueue[bytes], scratch: str) -> None:
@@ -31,6 +38,15 @@ def _listen(requests: BinaryIO, parcels: SimpleQueue[bytes], scratch: str) -> No
         while True:
             parcels.put(pickle.load(requests))
     finally:
+        _leave(scratch)
+
+
+def _leave(scratch: str) -> None:
+    """Either thread may be the first to see that the parent is gone. The other must not end the process
+    meanwhile, and a case that is still running must not find the folder to write in."""
+    with _LEAVING:
+        with suppress(OSError):
+            scratch = str(Path(scratch).rename(scratch + "-ended"))
         shutil.rmtree(scratch, ignore_errors=True)
         if sys.platform != "win32" and os.getpgrp() == os.getpid():
             os.killpg(0, signal.SIGKILL)
