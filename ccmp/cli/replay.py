@@ -1,0 +1,5 @@
+"""`ccmp replay`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""`ccmp simulate`."""
+
+import typer
+
+app = typer.Typer()
