@@ -13,10 +13,10 @@ import numpy as np
 from ccmp.formats import plan_documents as documents
 from ccmp.formats.atomic import replacing
 from ccmp.formats.plan_chunks import ChunkReader, ChunkWriter, Json, pack_json, require, whole
-from ccmp.formats.plan_documents import exact, integer, text
+from ccmp.formats.plan_documents import exact, integer, optional, text
 from ccmp.formats.plan_motion import PagedMotion, slice_motion
 from ccmp.formats.plan_tables import Column, Schema, Table, write_table
-from ccmp.model import HANDLING, STRETCH, Block, InputError, Plan, Records, Run
+from ccmp.model import CHARGING, HANDLING, STRETCH, Block, InputError, Plan, Records, Run
 
 SUFFIX = ".ccmp"
 
@@ -72,6 +72,9 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             robots=integer(reader.index["robots"]),
             runs=tuple(Run(integer(run["block"]), integer(run["repeats"])) for run in reader.index["runs"]),
             blocks=tuple(_read_blocks(reader)),
+            lower_bound=optional(reader.index.get("lower_bound")),
+            service=document("service", documents.service_from_json) if "service" in reader.index else None,
+            charges=tuple(map(float, reader.index.get("charges", ()))),
         )
 
 
@@ -95,6 +98,8 @@ def _write(plan: Plan, writer: ChunkWriter) -> None:
             motion, parts = slice_motion(_checked(block.motion.whole(), STRETCHES))
             successor = [exact(track) for track in block.successor.tolist()]
             own = {"duration": float(block.duration), "successor": successor}
+            if len(block.chargings):
+                own["chargings"] = block.chargings.tolist()
             blocks.append({**own, "handlings": len(block.handlings), **motion})
             yield from parts
 
@@ -108,6 +113,12 @@ def _write(plan: Plan, writer: ChunkWriter) -> None:
         "handlings": write_table(writer, HANDLINGS, (_checked(b.handlings, HANDLINGS) for b in plan.blocks)),
         "stretches": write_table(writer, STRETCHES, slices()),
     }
+    if plan.lower_bound is not None:
+        index["lower_bound"] = float(plan.lower_bound)
+    if plan.service is not None:
+        index["service"] = writer.add(pack_json(documents.service_to_json(plan.service)))
+    if plan.charges:
+        index["charges"] = list(map(float, plan.charges))
     writer.finish({**index, "blocks": blocks})
 
 
@@ -125,5 +136,10 @@ def _read_blocks(reader: ChunkReader) -> Iterator[Block]:
         stretch_row = motion.stop_row
         require(handling_row <= handlings.length, "its blocks have more handlings than it holds")
         successor = np.array(list(map(integer, block["successor"])), np.int32)
-        yield Block(float(block["duration"]), motion, handlings.rows(first_handling, handling_row), successor)
+        spells = [
+            (integer(track), integer(charger), float(start), float(end))
+            for track, charger, start, end in block.get("chargings", ())
+        ]
+        handled = handlings.rows(first_handling, handling_row)
+        yield Block(float(block["duration"]), motion, handled, successor, np.array(spells, CHARGING))
     require((stretch_row, handling_row) == (stretches.length, handlings.length), "its rows are miscounted")

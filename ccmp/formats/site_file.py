@@ -12,9 +12,16 @@ from ccmp.layout import Finding, check_site
 from ccmp.layout.findings import in_reading_order
 from ccmp.layout.references import unknown_junctions
 from ccmp.layout.wording import suggestion
-from ccmp.model import InputError, Robot, Shelf, Site, Source, Station
+from ccmp.model import Battery, Charger, InputError, Road, Robot, Shelf, Site, Source, Station, Traffic
+from ccmp.model.shapes import reach
 
-_KINDS = {"junctions": "junction", "stations": "station", "shelves": "shelf"}
+_KINDS = {
+    "junctions": "junction",
+    "stations": "station",
+    "shelves": "shelf",
+    "parking": "parking",
+    "chargers": "charger",
+}
 _UNKNOWN_SHELVES_SHOWN = 20
 
 _Stock = dict[str, dict[str, float]]
@@ -55,22 +62,48 @@ def _read(path: Path, stock: str | os.PathLike[str] | None) -> tuple[Site, list[
     findings = [_repeated_key(repeat, path) for repeat in tree.repeats]
     try:
         file = apply_schema(tree, path)
+        robot = _robot(file, tree, path)
         held, unknown_shelves = _stock(file, tree, path, stock)
     except InputError as error:
         raise InputError("\n".join(map(str, [error, *findings]))) from None
     site = Site(
         name=file.name or path.stem,
         mode=file.mode,
-        robot=Robot(**dict(file.robot)),
+        traffic=file.traffic,
+        robot=robot,
         floor=file.floor,
         obstacles=tuple(file.obstacles),
         junctions=file.junctions,
-        roads=tuple(dict.fromkeys(file.roads)),
-        stations={name: Station(station.area) for name, station in file.stations.items()},
-        shelves={name: Shelf(s.area, tuple(s.access), held[name]) for name, s in file.shelves.items()},
+        roads=tuple(dict.fromkeys(_directed(file))),
+        stations={name: Station(station.area, station.heading) for name, station in file.stations.items()},
+        shelves={
+            name: Shelf(s.area, tuple(s.access), held[name], s.heading) for name, s in file.shelves.items()
+        },
+        parking=file.parking,
+        chargers={name: Charger(charger.area) for name, charger in file.chargers.items()},
         source=Source(str(path), _lines(file, tree), (str(path.parent / file.stock),) if file.stock else ()),
     )
     return site, [*findings, *_repeated_roads(file, tree, site.source), *unknown_shelves]
+
+
+def _robot(file: SiteFile, tree: Tree, path: Path) -> Robot:
+    """With a footprint, the radius is by default the least that holds it."""
+    given = dict(file.robot)
+    if file.robot.footprint and "radius" not in file.robot.model_fields_set:
+        given["radius"] = reach(file.robot.footprint)
+    if file.robot.battery:
+        given["battery"] = Battery(**dict(file.robot.battery))
+    try:
+        return Robot(**given)
+    except InputError as error:
+        raise InputError(f"{path}:{tree.line(['robot'])}: {error}") from None
+
+
+def _directed(file: SiteFile) -> Iterator[Road]:
+    for road, marked in file.roads:
+        yield road
+        if file.traffic != Traffic.ONE_WAY and not marked:
+            yield Road(road.outlet, road.inlet)
 
 
 def _lines(file: SiteFile, tree: Tree) -> dict[tuple[str, str], int]:
@@ -78,7 +111,7 @@ def _lines(file: SiteFile, tree: Tree) -> dict[tuple[str, str], int]:
     for section, kind in _KINDS.items():
         routes |= {(kind, name): (section, name) for name in getattr(file, section)}
     routes |= {("obstacle", str(i + 1)): ("obstacles", i) for i in range(len(file.obstacles))}
-    for index, road in enumerate(file.roads):
+    for index, (road, _) in enumerate(file.roads):
         routes.setdefault(("road", str(road)), ("roads", index))
     return {item: line for item, route in routes.items() if (line := tree.line(route))}
 
@@ -90,7 +123,8 @@ def _both(first: int | None, second: int | None) -> str:
 def _repeated_key(repeat: Repeat, path: Path) -> Finding:
     within, lines = ".".join(repeat.within), _both(repeat.first_line, repeat.line)
     if within in _KINDS:
-        message, fix = f"two {within} are named {repeat.key}, {lines}.", "Rename or remove one of them."
+        things = "parking places" if within == "parking" else within
+        message, fix = f"two {things} are named {repeat.key}, {lines}.", "Rename or remove one of them."
     else:
         message = f"the key {repeat.key} is given twice{f' in {within}' if within else ''}, {lines}."
         fix = "Keep one, and merge the other into it."
@@ -99,7 +133,7 @@ def _repeated_key(repeat: Repeat, path: Path) -> Finding:
 
 def _repeated_roads(file: SiteFile, tree: Tree, source: Source) -> Iterator[Finding]:
     seen = set()
-    for index, road in enumerate(file.roads):
+    for index, (road, _) in enumerate(file.roads):
         if road in seen:
             line = tree.line(("roads", index))
             message = f"road {road} is listed twice, {_both(source.lines['road', str(road)], line)}."

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 from pydantic_core import ErrorDetails
@@ -12,11 +13,13 @@ from ccmp.formats.quantities import BadValue, parse_stock
 from ccmp.formats.text import quoted
 from ccmp.formats.yaml_tree import Fields, Tree
 from ccmp.layout.wording import nearest, suggestion
-from ccmp.model import InputError, Mode, Point, Road, Robot, Shape, box
+from ccmp.model import Drive, InputError, Mode, Point, Road, Robot, Shape, Traffic, box
+from ccmp.model.durations import parse_duration
 
 FORMAT = 1
 
 _LARGEST = 1e9
+_FULL_TURN = 6.2832
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _NOTHING = (None, "null", "Null", "NULL", "~")
@@ -91,10 +94,41 @@ def _shapes(value: object) -> object:
     return [] if value in _NOTHING else value
 
 
-def _road(value: object) -> Road:
-    if not isinstance(value, list) or len(value) != 2:
+class ListedRoad(NamedTuple):
+    """A road, and whether it is marked as one-way on a site whose roads are not."""
+
+    road: Road
+    marked: bool
+
+
+def _road(value: object) -> ListedRoad:
+    if not isinstance(value, list) or len(value) < 2 or value[2:] not in ([], [Traffic.ONE_WAY]):
         raise BadValue(f"{_shown(value)} is not a road", "Write each road as [from, to]: two junction names.")
-    return Road(_name(value[0]), _name(value[1]))
+    return ListedRoad(Road(_name(value[0]), _name(value[1])), len(value) > 2)
+
+
+def _count(value: object) -> int:
+    if (number := _positive(value)) != int(number):
+        raise BadValue(f"{_shown(value)} is not a whole number", "Write a number of units, 1 or more.")
+    return int(number)
+
+
+def _heading(value: object) -> float:
+    if abs(angle := _number(value)) > _FULL_TURN:
+        fix = "Write radians from east, anticlockwise: 1.5708 is north."
+        raise BadValue(f"{_shown(value)} is more than a full turn", fix)
+    return angle
+
+
+def _duration(value: object) -> float:
+    fix = "Write seconds, or a time such as 160m or 9h."
+    try:
+        seconds = parse_duration(value) if isinstance(value, str) else 0.0
+    except InputError:
+        seconds = 0.0
+    if not 0 < seconds <= _LARGEST:
+        raise BadValue(f"{_shown(value)} is not a length of time", fix)
+    return seconds
 
 
 def _units(value: object) -> float:
@@ -104,10 +138,14 @@ def _units(value: object) -> float:
     return parse_stock(value)
 
 
-def _mode(value: object) -> Mode:
-    if value not in list(Mode):
-        raise BadValue(f"{_shown(value)} is not a mode", "Write `pick` or `sort`.")
-    return Mode(str(value))
+def _one_of(choices: type[StrEnum], what: str) -> PlainValidator:
+    def choose(value: object) -> StrEnum:
+        if value not in list(choices):
+            *others, last = (f"`{choice}`" for choice in choices)
+            raise BadValue(f"{_shown(value)} is not {what}", f"Write {', '.join(others)} or {last}.")
+        return choices(str(value))
+
+    return PlainValidator(choose)
 
 
 def _format(value: object) -> int:
@@ -132,11 +170,18 @@ Positive = Annotated[float, PlainValidator(_positive)]
 NotNegative = Annotated[float, PlainValidator(_not_negative)]
 Area = Annotated[Shape, PlainValidator(_shape)]
 Areas = Annotated[list[Area], BeforeValidator(_shapes)]
+Heading = Annotated[float | None, PlainValidator(_heading)]
+Place = Annotated[Point, PlainValidator(_point)]
 Named = Annotated[dict[Name, _T], _or_empty(dict)]
 
 
 class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid")
+
+
+class BatterySection(_Section):
+    run_time: Annotated[float, PlainValidator(_duration)]
+    charge_time: Annotated[float, PlainValidator(_duration)]
 
 
 class RobotSection(_Section):
@@ -148,9 +193,20 @@ class RobotSection(_Section):
     steer_rate: Positive = Robot.steer_rate
     pick_time: NotNegative = Robot.pick_time
     drop_time: NotNegative = Robot.drop_time
+    drive: Annotated[Drive, _one_of(Drive, "a kind of drive")] = Drive.TRICYCLE
+    footprint: Area = ()
+    loaded_speed: Positive | None = None
+    loaded_accel: Positive | None = None
+    capacity: Annotated[int, PlainValidator(_count)] = 1
+    battery: BatterySection | None = None
 
 
 class StationSection(_Section):
+    area: Area
+    heading: Heading = None
+
+
+class ChargerSection(_Section):
     area: Area
 
 
@@ -158,19 +214,23 @@ class ShelfSection(_Section):
     area: Area
     access: Areas
     stock: Named[Annotated[float, PlainValidator(_units)]] = {}
+    heading: Heading = None
 
 
 class SiteFile(_Section):
     format: Annotated[int, PlainValidator(_format)]
     name: Name | None = None
-    mode: Annotated[Mode, PlainValidator(_mode)] = Mode.PICK
+    mode: Annotated[Mode, _one_of(Mode, "a mode")] = Mode.PICK
+    traffic: Annotated[Traffic, _one_of(Traffic, "a kind of traffic")] = Traffic.ONE_WAY
     robot: Annotated[RobotSection, _or_empty(dict)] = RobotSection()
     floor: Area
     obstacles: Areas = []
-    junctions: Named[Annotated[Point, PlainValidator(_point)]] = {}
-    roads: Annotated[list[Annotated[Road, PlainValidator(_road)]], _or_empty(list)] = []
+    junctions: Named[Place] = {}
+    roads: Annotated[list[Annotated[ListedRoad, PlainValidator(_road)]], _or_empty(list)] = []
     stations: Named[StationSection] = {}
     shelves: Named[ShelfSection] = {}
+    parking: Named[Place] = {}
+    chargers: Named[ChargerSection] = {}
     stock: Annotated[str | None, PlainValidator(_file)] = None
 
 
@@ -178,12 +238,15 @@ _SECTIONS: dict[Any, type[_Section]] = {
     "robot": RobotSection,
     "stations": StationSection,
     "shelves": ShelfSection,
+    "chargers": ChargerSection,
 }
 _EXAMPLES: dict[Any, str] = {
     "format": f"format: {FORMAT}",
     "floor": "floor: [x0, y0, x1, y1]",
     "area": "area: [x0, y0, x1, y1]",
     "access": "access: [[x0, y0, x1, y1]]",
+    "run_time": "run_time: 9h",
+    "charge_time": "charge_time: 160m",
 }
 
 
@@ -219,6 +282,8 @@ def _check_kind(tree: Tree, path: Path) -> None:
 
 
 def _keys_beside(route: tuple[str | int, ...]) -> list[str]:
+    if route[:-1] == ("robot", "battery"):
+        return list(BatterySection.model_fields)
     return list((_SECTIONS[route[0]] if len(route) > 1 else SiteFile).model_fields)
 
 

@@ -5,7 +5,6 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,8 +12,10 @@ import yaml
 
 from ccmp.formats.atomic import replacing
 from ccmp.formats.delimited import BLANKS
+from ccmp.formats.formula_guard import guarded
 from ccmp.formats.site_schema import FORMAT
-from ccmp.model import UNLIMITED, Point, Shape, Shelf, Site, box
+from ccmp.model import UNLIMITED, Drive, Point, Road, Robot, Shape, Shelf, Site, Traffic, box
+from ccmp.model.robot import FIGURES
 
 _MOST_INLINE = 200
 """Entries of stock that are written under their shelves. More go to a table."""
@@ -73,7 +74,9 @@ def _stock_rows(site: Site) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_STOCK_HEADER)
     for name, shelf in site.shelves.items():
-        writer.writerows((name, product, _units(units)) for product, units in shelf.stock.items())
+        writer.writerows(
+            (guarded(name), guarded(product), _units(units)) for product, units in shelf.stock.items()
+        )
     return text.getvalue().encode()
 
 
@@ -81,20 +84,56 @@ def _lines(site: Site, table: Path | None) -> Iterator[str]:
     yield f"format: {FORMAT}"
     yield f"name: {_text(site.name)}"
     yield f"mode: {site.mode.value}"
-    yield from _section(
-        "robot", (f"{f.name}: {_number(getattr(site.robot, f.name))}" for f in fields(site.robot))
-    )
+    if site.traffic != Traffic.ONE_WAY:
+        yield f"traffic: {site.traffic.value}"
+    yield from _section("robot", _robot(site.robot))
     yield f"\nfloor: {_shape(site.floor)}"
     if site.obstacles:
         yield from _section("obstacles", (f"- {_shape(shape)}" for shape in site.obstacles))
     yield from _section("junctions", _named({name: _point(at) for name, at in site.junctions.items()}))
-    yield from _section("roads", (f"- {_list(map(_text, road))}" for road in site.roads), empty="[]")
-    yield from _section(
-        "stations", _named({n: f"{{area: {_shape(s.area)}}}" for n, s in site.stations.items()})
-    )
+    yield from _section("roads", (f"- {_list(map(_text, road))}" for road in _roads(site)), empty="[]")
+    yield from _section("stations", _named({n: _area(s.area, s.heading) for n, s in site.stations.items()}))
     yield from _section("shelves", _named({n: _shelf(s, table is None) for n, s in site.shelves.items()}))
+    if site.parking:
+        yield from _section("parking", _named({name: _point(at) for name, at in site.parking.items()}))
+    if site.chargers:
+        yield from _section("chargers", _named({name: _area(c.area) for name, c in site.chargers.items()}))
     if table is not None:
         yield f"\n{_stock_line(table)}"
+
+
+def _robot(robot: Robot) -> Iterator[str]:
+    for name in (*FIGURES, "loaded_speed", "loaded_accel"):
+        if (value := getattr(robot, name)) is not None:
+            yield f"{name}: {_number(value)}"
+    if robot.drive != Drive.TRICYCLE:
+        yield f"drive: {robot.drive.value}"
+    if robot.footprint:
+        yield f"footprint: {_shape(robot.footprint)}"
+    if robot.capacity != 1:
+        yield f"capacity: {robot.capacity}"
+    if battery := robot.battery:
+        run, charge = _number(battery.run_time), _number(battery.charge_time)
+        yield f"battery: {{run_time: {run}, charge_time: {charge}}}"
+
+
+def _roads(site: Site) -> Iterator[tuple[str, ...]]:
+    """Where roads are two-way unless they are marked, each pair is written once."""
+    listed, written = set(site.roads), set()
+    for road in site.roads:
+        back = Road(road.outlet, road.inlet)
+        if site.traffic == Traffic.ONE_WAY:
+            yield road
+        elif back not in listed:
+            yield (*road, Traffic.ONE_WAY.value)
+        elif back not in written:
+            yield road
+        written.add(road)
+
+
+def _area(area: Shape, heading: float | None = None, *more: str) -> str:
+    facing = [] if heading is None else [f"heading: {_number(heading)}"]
+    return f"{{{', '.join([f'area: {_shape(area)}', *facing, *more])}}}"
 
 
 def _section(key: str, items: Iterable[str], empty: str = "{}") -> Iterator[str]:
@@ -110,11 +149,11 @@ def _named(values: Mapping[str, str]) -> Iterator[str]:
 
 
 def _shelf(shelf: Shelf, with_stock: bool) -> str:
-    parts = [f"area: {_shape(shelf.area)}", f"access: {_list(map(_shape, shelf.access))}"]
+    parts = [f"access: {_list(map(_shape, shelf.access))}"]
     if with_stock and shelf.stock:
         entries = _named({product: _units(units) for product, units in shelf.stock.items()})
         parts.append(f"stock: {{{', '.join(entries)}}}")
-    return f"{{{', '.join(parts)}}}"
+    return _area(shelf.area, shelf.heading, *parts)
 
 
 def _shape(shape: Shape) -> str:

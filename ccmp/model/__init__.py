@@ -2,7 +2,9 @@
 
 from ccmp.model.errors import CcmpError, InputError, PlanningError, UnservableError
 from ccmp.model.finding import Finding, Severity
+from ccmp.model.orders import Order, OrderLine, Orders, workload_of
 from ccmp.model.plan import (
+    CHARGING,
     HANDLING,
     STRETCH,
     Block,
@@ -12,27 +14,36 @@ from ccmp.model.plan import (
     Plan,
     Records,
     Run,
+    Service,
     Stretches,
     robot_name,
 )
 from ccmp.model.progress import Progress, silent
-from ccmp.model.robot import STRAIGHT, Robot
-from ccmp.model.site import UNLIMITED, Mode, Point, Road, Shape, Shelf, Site, Source, Station, box
+from ccmp.model.robot import STRAIGHT, Battery, Drive, Robot
+from ccmp.model.shapes import Point, Shape, box
+from ccmp.model.site import UNLIMITED, Charger, Mode, Road, Shelf, Site, Source, Station, Traffic
 from ccmp.model.workload import Workload
 
 __all__ = [
+    "CHARGING",
     "HANDLING",
     "STRAIGHT",
     "STRETCH",
     "UNLIMITED",
+    "Battery",
     "Block",
     "CcmpError",
+    "Charger",
+    "Drive",
     "Finding",
     "InputError",
     "Lot",
     "Manifest",
     "Mode",
     "Motion",
+    "Order",
+    "OrderLine",
+    "Orders",
     "Plan",
     "PlanningError",
     "Point",
@@ -41,6 +52,7 @@ __all__ = [
     "Road",
     "Robot",
     "Run",
+    "Service",
     "Severity",
     "Shape",
     "Shelf",
@@ -48,9 +60,11 @@ __all__ = [
     "Source",
     "Station",
     "Stretches",
+    "Traffic",
     "UnservableError",
     "Workload",
     "box",
     "robot_name",
     "silent",
+    "workload_of",
 ]

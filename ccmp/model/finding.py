@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ccmp.model.site import Point
+from ccmp.model.shapes import Point
 
 Severity = Literal["error", "warning"]
 

@@ -10,12 +10,13 @@ serves many products, and a plan's size follows its distinct motion, not its uni
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ccmp.model.orders import Order
 from ccmp.model.site import Site
 from ccmp.model.workload import Workload
 
@@ -24,10 +25,7 @@ Records = NDArray[np.void]
 STRETCH = np.dtype(
     [
         ("track", "<i4"),
-        (
-            "start",
-            "<f8",
-        ),  # seconds into the block; it lasts until the track's next stretch or the block's end
+        ("start", "<f8"),  # seconds into the block; it lasts until the track's next, or the block's end
         ("x", "<f8"),
         ("y", "<f8"),
         ("heading", "<f8"),  # compared modulo a full turn
@@ -55,6 +53,9 @@ HANDLING = np.dtype(
 )
 """One pick or drop. It lies wholly within its block."""
 
+CHARGING = np.dtype([("track", "<i4"), ("charger", "<i4"), ("start", "<f8"), ("end", "<f8")], align=True)
+"""A spell at rest on one of the site's chargers, by its index. It lies wholly within its block."""
+
 
 class Motion(Protocol):
     """A block's stretches, which may be on disk. They come sorted by track, then by start."""
@@ -81,12 +82,13 @@ class Stretches:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """What the whole fleet does for `duration` seconds. Handlings are sorted by start."""
+    """What the whole fleet does for `duration` seconds. Handlings and chargings are sorted by start."""
 
     duration: float
     motion: Motion
     handlings: Records
     successor: NDArray[np.int32]
+    chargings: Records = field(default_factory=lambda: np.zeros(0, CHARGING))
 
 
 class Run(NamedTuple):
@@ -108,6 +110,20 @@ Manifest = tuple[Lot, ...]
 """The units handled at one stopping place, in order. The place is within reach of every lot's shelf."""
 
 
+@dataclass(frozen=True, eq=False)
+class Service:
+    """Which order each handling serves, in a plan that is one block played once.
+
+    `lines` has a number for each handling: that of its order line, counting through all the orders' lines.
+    The line, not the site's mode, then says between which places a unit goes.
+    """
+
+    orders: tuple[Order, ...]
+    lines: NDArray[np.int32]
+    one_at_a_time: bool = False
+    """The claim that each order uses one station, which finishes it before it starts another."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan:
     """The motion of a fleet that serves `workload` on `site`. `planner` names what made it."""
@@ -119,6 +135,11 @@ class Plan:
     blocks: Sequence[Block]
     runs: tuple[Run, ...]
     manifests: tuple[Manifest, ...]
+    lower_bound: float | None = None
+    """Seconds that the planner found no plan could beat. The verifier does not judge it."""
+    service: Service | None = None
+    charges: tuple[float, ...] = ()
+    """Each robot's charge at the start, from 0 to 1, if it has a battery."""
 
     @property
     def duration(self) -> float:

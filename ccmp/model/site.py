@@ -7,18 +7,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from ccmp.model.robot import Robot
-
-Point = tuple[float, float]
-Shape = tuple[Point, ...]
-"""The corners of a polygon, in order, with the first not repeated."""
+from ccmp.model.shapes import Point, Shape
 
 UNLIMITED = math.inf
 """The stock of a shelf that never runs out."""
-
-
-def box(x0: float, y0: float, x1: float, y1: float) -> Shape:
-    """The rectangle with these opposite corners."""
-    return ((x0, y0), (x1, y0), (x1, y1), (x0, y1))
 
 
 class Mode(StrEnum):
@@ -26,6 +18,18 @@ class Mode(StrEnum):
 
     PICK = "pick"
     SORT = "sort"
+
+
+class Traffic(StrEnum):
+    """Where robots may drive.
+
+    `one-way` roads form a traffic system and keep its layout rules. `two-way` roads are any graph. On a
+    `free` floor robots may drive wherever there is room, and roads, if any, are only the planners' map.
+    """
+
+    ONE_WAY = "one-way"
+    TWO_WAY = "two-way"
+    FREE = "free"
 
 
 class Road(NamedTuple):
@@ -40,7 +44,15 @@ class Road(NamedTuple):
 
 @dataclass(frozen=True)
 class Station:
-    """Open floor where one robot at a time is served."""
+    """Open floor where one robot at a time is served, facing `heading` if there is one."""
+
+    area: Shape
+    heading: float | None = None
+
+
+@dataclass(frozen=True)
+class Charger:
+    """Open floor where one robot at a time charges, at rest."""
 
     area: Shape
 
@@ -50,11 +62,13 @@ class Shelf:
     """An obstacle that robots reach into from its `access` areas.
 
     `stock` maps a product to a whole number of units or `UNLIMITED`. In sort mode it is what the shelf takes.
+    A robot must face `heading`, if there is one, while it handles.
     """
 
     area: Shape
     access: tuple[Shape, ...]
     stock: Mapping[str, float] = field(default_factory=dict)
+    heading: float | None = None
 
 
 @dataclass(frozen=True)
@@ -79,7 +93,10 @@ class Source:
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """A warehouse and its traffic system. Mappings keep the order of the site file."""
+    """A warehouse and its traffic system. Mappings keep the order of the site file.
+
+    A road that is driven both ways is in `roads` once for each direction.
+    """
 
     name: str
     floor: Shape
@@ -90,6 +107,9 @@ class Site:
     obstacles: tuple[Shape, ...] = ()
     mode: Mode = Mode.PICK
     robot: Robot = field(default_factory=Robot)
+    traffic: Traffic = Traffic.ONE_WAY
+    parking: Mapping[str, Point] = field(default_factory=dict)
+    chargers: Mapping[str, Charger] = field(default_factory=dict)
     source: Source = field(default_factory=Source, compare=False, repr=False)
 
     @property

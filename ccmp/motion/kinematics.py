@@ -35,7 +35,7 @@ def drive_phases(distance: float, robot: Robot) -> list[Phase]:
 
 
 def turn_phases(angle: float, robot: Robot) -> list[Phase]:
-    """Turn on the spot by a signed angle: steer to a right angle, drive, and steer back."""
+    """Turn a tricycle on the spot by a signed angle: steer to a right angle, drive, and steer back."""
     if angle == 0:
         return []
     swing, rate = math.pi / 2 / robot.steer_rate, math.copysign(robot.steer_rate, angle)
@@ -50,4 +50,7 @@ def drive_time(distance: float, robot: Robot) -> float:
 
 def turn_time(angle: float, robot: Robot) -> float:
     """Seconds to turn on the spot by `angle`, steering included."""
-    return sum(phase.duration for phase in turn_phases(angle, robot))
+    if angle == 0:
+        return 0.0
+    spin = drive_phases(abs(angle) * robot.wheelbase, robot)
+    return sum((robot.steering_time, *(phase.duration for phase in spin), robot.steering_time))

@@ -19,7 +19,7 @@ TIMED_INSTRUCTION = np.dtype(
         ("x", "f8"),
         ("y", "f8"),
         ("heading", "f8"),
-        ("amount", "f8"),  # MV: metres. ORIENT: the signed angle
+        ("amount", "f8"),  # MV: metres, negative in reverse. ORIENT: the signed angle
     ],
     align=True,
 )
@@ -39,10 +39,13 @@ def execute(instructions: Records, robot: Robot) -> tuple[Records, NDArray[np.in
         stretches[name] = instructions[name][parent]
 
     moves = instructions["kind"] == MV
-    heading = instructions["heading"][moves]
-    for rows, rolled in _roll(stretches, first[moves], instructions["amount"][moves], robot):
-        stretches["x"][rows] += rolled * np.cos(heading)
-        stretches["y"][rows] += rolled * np.sin(heading)
+    heading, metres = instructions["heading"][moves], instructions["amount"][moves]
+    for rows, rolled in _roll(stretches, first[moves], abs(metres), robot):
+        stretches["x"][rows] += np.copysign(rolled, metres) * np.cos(heading)
+        stretches["y"][rows] += np.copysign(rolled, metres) * np.sin(heading)
+    backward = (moves & (instructions["amount"] < 0))[parent]
+    for name in ("speed", "accel"):
+        stretches[name][backward] *= -1
 
     turns = instructions["kind"] == ORIENT
     angle, rows = instructions["amount"][turns], first[turns]
@@ -52,7 +55,7 @@ def execute(instructions: Records, robot: Robot) -> tuple[Records, NDArray[np.in
     )
     for phase in range(1, 5):
         stretches["steer"][rows + phase] = side * math.pi / 2
-        stretches["start"][rows + phase] += math.pi / 2 / robot.steer_rate
+        stretches["start"][rows + phase] += robot.steering_time
     distance = abs(angle) * robot.wheelbase
     for phase_rows, rolled in _roll(stretches, rows + 1, distance, robot):
         stretches["heading"][phase_rows] += side * rolled / robot.wheelbase

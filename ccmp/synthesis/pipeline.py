@@ -1,6 +1,7 @@
 """The compiler's main line: site, layout, contracts, flow, motion, proof."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ccmp.flow.bound import Bound, lower_bound
 from ccmp.layout import build_layout
@@ -33,7 +34,8 @@ def compile_traffic(
             f"try another --schedule or --robots.\n  {verdict.violations[0]}"
         )
     progress("Bounding the makespan", None)
-    return planned, lower_bound(layout, workload, robots or planned.plan.robots, solver)
+    bound = lower_bound(layout, workload, robots or planned.plan.robots, solver)
+    return replace(planned, plan=replace(planned.plan, lower_bound=bound.makespan)), bound
 
 
 def _planner(schedule: str) -> Callable[..., Planned]:
