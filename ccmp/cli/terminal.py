@@ -12,7 +12,8 @@ import typer
 
 from ccmp.model import CcmpError, InputError, Progress
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+"""What a terminal would obey: control codes, line separators, and marks that reorder the rest of a line."""
 _QUIET_SECONDS = 2.0
 """Work that ends sooner than this writes no progress to a log."""
 
@@ -26,8 +27,11 @@ def tolerate_any_encoding() -> None:
 
 def say(text: object, *, aside: bool = False) -> None:
     """Print plain text. Control characters in users' names are shown, not obeyed."""
-    shown = _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(text))
-    print(shown, file=sys.stderr if aside else sys.stdout, flush=True)
+    print(_spelled_out(str(text)), file=sys.stderr if aside else sys.stdout, flush=True)
+
+
+def _spelled_out(text: str) -> str:
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def say_json(result: Mapping[str, object]) -> None:
@@ -71,7 +75,7 @@ def showing_progress() -> Iterator[Progress]:
             if stage not in stages:
                 while stages:
                     display.remove_task(stages.popitem()[1])
-                stages[stage] = display.add_task(stage, total=None)
+                stages[stage] = display.add_task(_spelled_out(stage), total=None)
             if done is not None:
                 display.update(stages[stage], total=1.0, completed=done)
 

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from ccmp.formats.formula_guard import guarded
+
 Cells = NDArray[np.uint8]
 
 BATCH_ROWS = 2**15
@@ -15,6 +17,7 @@ BATCH_ROWS = 2**15
 
 _PAD = b"\xff"
 _LARGEST = 1e18  # the whole part must fit in 64 bits
+_COARSE = 2.0**33  # from here on, floats are more than a millionth apart
 
 
 def _cells(texts: Iterable[bytes]) -> Cells:
@@ -56,10 +59,31 @@ def decimals(values: NDArray[np.float64]) -> Cells:
     return cells
 
 
+def wholes(values: NDArray[np.integer]) -> Cells:
+    """Whole numbers."""
+    return decimals(values.astype(np.float64))[:, : -len(".000000")]
+
+
+def rounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The numbers that a reader of their `decimals` gets."""
+    fine = np.abs(values) < _COARSE
+    fraction, whole = np.modf(np.where(fine, values, 0.0))
+    return (
+        np.where(fine, (whole * 1e6 + np.rint(fraction * 1e6)) / 1e6, values) + 0.0
+    )  # adding zero unsigns a zero
+
+
+def mean_width(texts: Iterable[str], weights: Iterable[float]) -> float:
+    """The bytes in a typical cell of a column that holds these names so often."""
+    counts = list(weights)
+    widths = [len(text.encode("utf-8", "backslashreplace")) for text in texts]
+    return sum(width * count for width, count in zip(widths, counts, strict=True)) / max(sum(counts), 1)
+
+
 def names(keys: NDArray[np.integer], name_of: Callable[[int], str]) -> Cells:
-    """The name of each key, quoted if it needs to be."""
+    """The name of each key, guarded and quoted if it needs to be."""
     distinct, which = np.unique(keys, return_inverse=True)
-    texts = (_quoted(name_of(key)).encode("utf-8", "backslashreplace") for key in distinct.tolist())
+    texts = (_quoted(guarded(name_of(key))).encode("utf-8", "backslashreplace") for key in distinct.tolist())
     return _cells(texts).take(which, axis=0)
 
 

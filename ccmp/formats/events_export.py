@@ -2,19 +2,36 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccmp.formats.atomic import replacing
 from ccmp.formats.cargo import Cargo
-from ccmp.formats.csv_text import BATCH_ROWS, decimals, lines, names
-from ccmp.formats.playback import Pass, Playback
-from ccmp.formats.window import RESOLUTION, check_window
+from ccmp.formats.csv_text import BATCH_ROWS, Cells, decimals, lines, mean_width, names
+from ccmp.formats.playback import Indices, Pass, Playback
+from ccmp.formats.window import RESOLUTION, check_window, listing_end
 from ccmp.model import Plan, Progress, robot_name, silent
 
 HEADER = b"robot,action,start,end,x,y,place,product\n"
 STAGE = "Exporting events"
+
+_BYTES_BUT_TIMES_AND_PRODUCT = 42  # with a place of about six letters
+
+
+def estimate_bytes(plan: Plan, start: float, end: float | None) -> float:
+    """About how large the file will be, if each run's picks and drops are spread evenly through it."""
+    playback = Playback(plan)
+    end = listing_end(start, end, playback.run_starts[-1])
+    rows = sum(
+        len(reel.block.handlings) * max(min(end, stop) - max(start, begin), 0.0) / reel.block.duration
+        for reel, (begin, stop) in zip(playback.reels, pairwise(playback.run_starts), strict=True)
+        if reel.block.duration
+    )
+    times, demand = 2 * len(f"{(start + end) / 2:.6f}"), plan.workload.demand
+    return len(HEADER) + rows * (_BYTES_BUT_TIMES_AND_PRODUCT + times + mean_width(demand, demand.values()))
 
 
 def write_events(
@@ -75,11 +92,17 @@ class _Rows:
                 names(drivers[row, events["track"]], robot_name),
                 names(events["pick"], lambda pick: "pick" if pick else "drop"),
                 *map(decimals, (starts[row, index], ends[row, index], events["x"], events["y"])),
-                names(np.where(events["at_shelf"], len(self._stations) + lot, events["place"]), self._place),
+                place_names(events["at_shelf"], events["place"], lot, self._stations, self._cargo),
                 names(lot, self._cargo.product),
             )
 
-    def _place(self, key: int) -> str:
-        """The keys number the stations, and then the shelves of the lots."""
-        stations = self._stations
-        return stations[key] if key < len(stations) else self._cargo.lots[key - len(stations)].shelf
+
+def place_names(
+    at_shelf: NDArray[np.bool_], station: Indices, lot: Indices, stations: Sequence[str], cargo: Cargo
+) -> Cells:
+    """For each handling, the name of its lot's shelf, or else of its station."""
+
+    def name(key: int) -> str:
+        return stations[key] if key < len(stations) else cargo.lots[key - len(stations)].shelf
+
+    return names(np.where(at_shelf, len(stations) + lot, station), name)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from ccmp.formats.atomic import replacing
 from ccmp.formats.delimited import BLANKS
+from ccmp.formats.formula_guard import guarded
 from ccmp.model import UNLIMITED, InputError
 
 
@@ -32,4 +33,4 @@ def _cell(kind: str, name: str) -> str:
         raise InputError(
             f"The {kind} {name!r} begins or ends with a space, which a stock table cannot keep. Rename it."
         )
-    return name
+    return guarded(name)

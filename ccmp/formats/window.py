@@ -19,3 +19,9 @@ def check_window(start: float, end: float | None, duration: float) -> None:
         raise InputError(
             f"start ({start} s) is after the plan ends, at {duration:.6f} s. Give an earlier one."
         )
+
+
+def listing_end(start: float, end: float | None, duration: float) -> float:
+    """Check the window of an export that lists what happens, and give its end: the plan's at the latest."""
+    check_window(start, end, duration)
+    return max(start, duration if end is None else min(end, duration))

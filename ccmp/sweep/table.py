@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from ccmp.formats.atomic import replacing
+from ccmp.formats.formula_guard import guarded, unguarded
 from ccmp.model import InputError
 from ccmp.sweep.cases import Result, digest
 
@@ -67,7 +68,7 @@ def read_results(path: Path) -> dict[str, Result]:
                     robots_used=int(cells["robots_used"]),
                     makespan=float(cells["makespan"]),
                     lower_bound=float(cells["lower_bound"]),
-                    binding=cells["binding"],
+                    binding=unguarded(cells["binding"]),
                 )
     return results
 
@@ -75,7 +76,7 @@ def read_results(path: Path) -> dict[str, Result]:
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""
-    return "" if value is None else str(value)
+    return "" if value is None else guarded(str(value))
 
 
 def _seal(inputs: str, cells: dict[str, str]) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from ccmp.formats import csv_export
+from ccmp.formats import sampling
 from ccmp.formats.csv_export import write_csv
 from ccmp.formats.plan_file import write_plan
 from ccmp.model import InputError, Lot, Mode, Stretches, robot_name
@@ -98,7 +98,7 @@ def state_at(plan, time):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_any_window_agrees_with_playing_every_pass(export, seed, monkeypatch):
-    monkeypatch.setattr(csv_export, "BATCH_ROWS", [4, 2**15][seed % 2])
+    monkeypatch.setattr(sampling, "BATCH_ROWS", [4, 2**15][seed % 2])
     rng, plan = random.Random(seed), tangle(seed)
     start, dt, happened = rng.randrange(int(plan.duration)), rng.choice([0.25, 1.75, 19]), events(plan)
     rows = iter(export(plan, start=start, end=start + 30 * dt, dt=dt))
