@@ -1,0 +1,39 @@
+// The site, made ready for drawing and pointing at.
+
+/** The kinds of named area, in drawing order. `colour` names the theme's `--colour` and `--colour-edge`. */
+const AREA_KINDS = [
+  { key: "shelves", noun: "Shelf", colour: "shelf", labelled: "inside" },
+  { key: "stations", noun: "Station", colour: "station", labelled: "above" },
+];
+
+function groundOf(site) {
+  const outline = (shape) => ({ shape, path: pathThrough(shape, { closed: true }), bounds: boundsOf(shape) });
+  const areas = Object.fromEntries(
+    AREA_KINDS.map((kind) => [
+      kind.key,
+      site[kind.key].map(({ name, area }, index) => ({ kind, name, index, ...outline(area) })),
+    ]),
+  );
+  const roads = site.roads.map(({ inlet, outlet }) => {
+    const [from, to] = [site.junctions[inlet], site.junctions[outlet]];
+    const points = [from.point, to.point];
+    return {
+      name: `${from.name} → ${to.name}`,
+      ends: `${inlet} ${outlet}`,
+      reverse: `${outlet} ${inlet}`,
+      points,
+      path: pathThrough(points),
+      bounds: boundsOf(points),
+    };
+  });
+  return {
+    floor: outline(site.floor),
+    obstacles: site.obstacles.map(outline),
+    junctions: site.junctions,
+    radius: site.robot.radius,
+    roads,
+    areas,
+    /** Where units are handled, as clips number them. */
+    places: [...areas.stations, ...areas.shelves],
+  };
+}

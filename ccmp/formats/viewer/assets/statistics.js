@@ -1,0 +1,78 @@
+// The figures that hold for the whole plan, written once.
+
+const ACTIVITY_NAMES = { driving: "Driving", turning: "Turning", handling: "Handling", waiting: "Waiting" };
+const RANKED_AT_FIRST = 5;
+
+function showStatistics(plan, ground, reveal) {
+  const { site, usage } = plan;
+  const units = plan.deliveries.at(-1);
+  const facts = [counted(plan.robots.length, "robot"), counted(units, "unit"), counted(plan.products, "product")];
+  document.title = `${site.name} · ccmp replay`;
+  setText(byId("site-name"), site.name);
+  setText(byId("plan-facts"), [...facts, `${plan.planner} plan`].join(" · "));
+  showFigures(plan, units);
+  showBound(plan);
+  showFleetTime(usage.fleet);
+  const ranked = (places, seconds, pointOf) =>
+    places
+      .map((place, index) => ({ name: place.name, point: pointOf(place), share: ratio(seconds[index], plan.duration) }))
+      .sort((a, b) => b.share - a.share);
+  const stations = ranked(ground.areas.stations, usage.stationSeconds, ({ bounds }) => middleOf(bounds));
+  showRanking(byId("stations"), stations, reveal);
+  showRanking(byId("junctions"), ranked(ground.junctions, usage.junctionSeconds, ({ point }) => point), reveal);
+}
+
+function showFigures({ makespan, lowerBound, usage }, units) {
+  const gap = lowerBound ? `${fixed(100 * (makespan / lowerBound - 1), 1)}%` : "Unknown";
+  const driven = usage.metres < 1e4 ? `${whole(usage.metres)} m` : `${whole(usage.metres / 1000)} km`;
+  const figure = (name, value, title = "") =>
+    element("div", { title }, element("dt", {}, name), element("dd", {}, value));
+  byId("figures").append(
+    figure("Makespan", spanText(makespan), `The last drop ends at ${clockText(makespan, 1)}.`),
+    figure("Gap to the bound", gap),
+    figure("Units an hour", whole(ratio(3600 * units, makespan))),
+    figure("Driven", driven),
+  );
+}
+
+function showBound({ makespan, lowerBound }) {
+  if (!lowerBound) return setText(byId("bound-note"), "This plan file records no lower bound.");
+  const parts = [["accent", lowerBound], ["waiting", Math.max(makespan - lowerBound, 0)]];
+  byId("bound-bar").append(...parts.map(([colour, seconds]) => stackPart(colour, seconds / makespan)));
+  byId("bound-bar").hidden = false;
+  setText(byId("bound-note"), `The lower bound on the makespan is ${spanText(lowerBound)}.`);
+}
+
+function showFleetTime(seconds) {
+  const total = ACTIVITIES.reduce((sum, activity) => sum + seconds[activity], 0);
+  for (const activity of ACTIVITIES) {
+    const share = ratio(seconds[activity], total);
+    byId("fleet-bar").append(stackPart(activity, share));
+    byId("fleet-key").append(legendItem(activity, "", ACTIVITY_NAMES[activity], element("b", {}, percent(share))));
+  }
+}
+
+const stackPart = (colour, share) =>
+  element("i", { style: { width: `${100 * share}%`, background: `var(--${colour})` } });
+
+/** The busiest places, and a button for the rest. Clicking a place shows it on the floor. */
+function showRanking(list, places, reveal) {
+  const row = ({ name, point, share }) =>
+    element(
+      "button",
+      { className: "row", title: name, onclick: () => reveal(point) },
+      element("span", { className: "name" }, name),
+      element("span", { className: "meter" }, element("i", { style: { width: `${100 * share}%` } })),
+      element("span", { className: "share" }, percent(share)),
+    );
+  const rows = element("div");
+  const more = element("button", { className: "more", hidden: places.length <= RANKED_AT_FIRST });
+  const fill = (all) => {
+    rows.replaceChildren(...places.slice(0, all ? places.length : RANKED_AT_FIRST).map(row));
+    setText(more, all ? "Show fewer" : `Show all ${whole(places.length)}`);
+    more.onclick = () => fill(!all);
+  };
+  fill(false);
+  list.append(rows, more);
+  list.closest("section").hidden = !places.length;
+}

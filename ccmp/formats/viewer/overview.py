@@ -1,0 +1,100 @@
+"""What the page knows before it plays anything: the site, and statistics for the whole plan."""
+
+from collections import Counter
+
+import numpy as np
+
+from ccmp.formats.playback import Playback
+from ccmp.formats.usage import Deliveries, Spots, measure_usage
+from ccmp.formats.viewer.clips import TICK, Window
+from ccmp.model import Plan, Point, Progress, Shape, Site, robot_name
+
+_CURVE_STEPS = 360
+_DECIMALS = 4
+
+
+def origin_of(site: Site) -> Point:
+    """A round point near the floor. Counted from it, even map coordinates fit single precision."""
+    x, y = site.floor[0]
+    return round(x, -3), round(y, -3)
+
+
+def describe_plan(playback: Playback, progress: Progress) -> dict[str, object]:
+    """The content of the page's `plan` bundle."""
+    plan, origin = playback.plan, origin_of(playback.plan.site)
+    usage, duration = measure_usage(playback, progress), playback.run_starts[-1]
+    return {
+        "site": _describe_site(plan.site, origin),
+        "planner": plan.planner,
+        "robots": [robot_name(index) for index in range(plan.robots)],
+        "products": len(plan.workload.demand),
+        "duration": duration,
+        "makespan": plan.makespan,
+        "lowerBound": plan.lower_bound,
+        "deliveries": _delivery_curve(playback, 0.0, duration),
+        "usage": {
+            "fleet": usage.fleet._asdict(),
+            "metres": usage.metres,
+            "stationSeconds": usage.station_seconds,
+            "stationUnits": usage.station_units,
+            "shelfUnits": _shelf_units(plan),
+            "junctionSeconds": usage.junction_seconds,
+            "roadPassages": usage.road_passages,
+            "waiting": _describe_spots(usage.waiting, origin),
+            "offRoad": _describe_spots(usage.off_road, origin),
+            "square": usage.square,
+        },
+    }
+
+
+def describe_window(playback: Playback, window: Window, address: str | None = None) -> dict[str, object]:
+    """The content of the page's `window` bundle. Clips are fetched from `address`, or else lie in the page."""
+    return {
+        "start": window.start,
+        "end": window.end,
+        "clipSeconds": window.clip_seconds,
+        "clips": window.clips,
+        "tick": TICK,
+        "address": address,
+        "deliveries": _delivery_curve(playback, window.start, window.end),
+    }
+
+
+def _describe_site(site: Site, origin: Point) -> dict[str, object]:
+    def shifted(shape: Shape) -> list[Point]:
+        return [(round(x - origin[0], _DECIMALS), round(y - origin[1], _DECIMALS)) for x, y in shape]
+
+    number = {name: index for index, name in enumerate(site.junctions)}
+    points = shifted(tuple(site.junctions.values()))
+    robot = site.robot
+    return {
+        "name": site.name,
+        "origin": origin,
+        "robot": {"radius": robot.radius, "wheelbase": robot.wheelbase, "separation": robot.separation},
+        "floor": shifted(site.floor),
+        "obstacles": [shifted(shape) for shape in site.obstacles],
+        "junctions": [{"name": name, "point": point} for name, point in zip(number, points, strict=True)],
+        "roads": [{"inlet": number[road.inlet], "outlet": number[road.outlet]} for road in site.roads],
+        "stations": [{"name": name, "area": shifted(each.area)} for name, each in site.stations.items()],
+        "shelves": [{"name": name, "area": shifted(each.area)} for name, each in site.shelves.items()],
+    }
+
+
+def _describe_spots(spots: Spots, origin: Point) -> dict[str, object]:
+    """From the least value to the greatest, so that the hottest are drawn on top."""
+    order = spots.value.argsort(kind="stable")
+    columns = {"x": spots.x - origin[0], "y": spots.y - origin[1], "value": spots.value}
+    return {name: column[order].astype(np.float32) for name, column in columns.items()}
+
+
+def _delivery_curve(playback: Playback, start: float, end: float) -> list[int]:
+    """The units delivered by each of some evenly spaced moments."""
+    return list(map(Deliveries(playback).by, np.linspace(start, end, _CURVE_STEPS + 1).tolist()))
+
+
+def _shelf_units(plan: Plan) -> list[int]:
+    units: Counter[str] = Counter()
+    for manifest in plan.manifests:
+        for lot in manifest:
+            units[lot.shelf] += lot.units
+    return [units[name] for name in plan.site.shelves]
