@@ -1,0 +1,39 @@
+"""The most that ccmp reads. docs/limits.md lists these beside the largest real use.
+
+They turn a wrong or runaway file into a quick refusal. Raising one is safe; lowering one refuses files that
+used to open.
+"""
+
+# Site files, and layouts to import
+
+TEXT_BYTES = 100_000_000
+VALUES = 5_000_000
+"""Keys, scalars, lists and mappings, counted before parsing by the marks that part them."""
+NESTING = 40
+ALIASED_VALUES = 2_000_000
+NAME_LENGTH = 10_000
+COORDINATE = 1e9
+"""Beyond it, floats are too coarse for the verifier's tolerance."""
+ITEMS = 200_000
+"""Of each kind: junctions, roads, shelves and so on. Also of any one list in a layout to import."""
+CLOSE_PAIRS = 40_000
+CLOSE_PAIRS_EACH = 50
+"""Things that are close are judged pair by pair. A site may have `CLOSE_PAIRS`, and this many a thing."""
+
+# Layouts to import
+
+GRID_CELLS = 4_000_000
+GRID_LINES = 1_000_000
+PIXELS = 80_000_000
+PIXEL_RECTANGLES = 100_000
+CROSSINGS = 20_000
+CONTROL_POINTS = 1_000
+
+# Plan files
+
+CHUNK_BYTES = 200_000_000
+CHUNK_VALUES = 20_000_000
+PLAN_ROWS = 5_000_000
+PLAN_ROWS_PER_BYTE = 20
+"""A table may have `PLAN_ROWS`, and this many more for each byte of the file."""
+PIPED_PLAN_BYTES = 1_000_000_000
