@@ -2,10 +2,11 @@
 
 A plain PID overshoots, which on a road means a collision or reversing. Here the desired speed is capped by
 the braking curve, both loops saturate, and neither integrates while it is saturated.
+
+The control law is plain functions of numbers, so that the simulator's kernel can compile it too.
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ccmp.model import Robot
@@ -38,43 +39,61 @@ def control_step(robot: Robot) -> float:
     return drive_time(robot.separation, robot) / _STEPS_PER_SEPARATION
 
 
-@dataclass
-class Pid:
-    """One loop. The derivative acts on the measurement, so a target that jumps gives no kick."""
+class Tuning(NamedTuple):
+    """What the cascade knows of its robot, and its gains."""
 
-    gains: Gains
-    integral: float = 0.0
+    step: float
+    max_speed: float
+    max_accel: float
+    position: Gains = POSITION_GAINS
+    speed: Gains = SPEED_GAINS
 
-    def output(self, error: float, rate: float, low: float, high: float) -> float:
-        """The saturated output, where `rate` is how much the measurement changes in a step."""
-        proportional, integral, derivative = self.gains
-        wanted = proportional * error + integral * (self.integral + error) - derivative * rate
-        if low <= wanted <= high:
-            self.integral += error
-        return max(low, min(wanted, high))
+
+Memory = tuple[float, float, float]
+"""What the cascade keeps between steps: each loop's integral, and the last change of speed."""
 
 
 class Cascade:
     """Drives one robot towards a target that never moves back, and never passes it, whatever the gains."""
 
     def __init__(self, robot: Robot, position: Gains = POSITION_GAINS, speed: Gains = SPEED_GAINS) -> None:
-        self.robot, self.step = robot, control_step(robot)
-        self._position_loop, self._speed_loop = Pid(position), Pid(speed)
-        self._most = robot.max_accel * self.step
-        self._change = 0.0
+        self.step = control_step(robot)
+        self._tuning = Tuning(self.step, robot.max_speed, robot.max_accel, position, speed)
+        self._memory = (0.0, 0.0, 0.0)
 
     def acceleration(self, gap: float, speed: float) -> float:
         """What to hold for the next step, `gap` metres short of the target."""
-        step, most = self.step, self._most
-        curve = braking_speed(gap, speed, step, most)
-        cap = min(curve, self.robot.max_speed)
-        slowest, fastest = -min(most, speed), min(most, cap - speed)
-        if curve <= most and slowest <= curve - speed <= fastest:
-            self._change = curve - speed  # the landing: this step and the next end exactly on the target
-        else:
-            desired = self._position_loop.output(gap / step, speed, 0.0, cap)
-            self._change = self._speed_loop.output(desired - speed, self._change, slowest, fastest)
-        return _denoised(self._change / step, self.robot.max_accel)
+        accel, self._memory = cascade(self._tuning, self._memory, gap, speed)
+        return accel
+
+
+def cascade(tuning: Tuning, memory: Memory, gap: float, speed: float) -> tuple[float, Memory]:
+    """One decision of both loops: the acceleration to hold, and the memory for the next."""
+    step, max_speed, max_accel, position_gains, speed_gains = tuning
+    position_integral, speed_integral, change = memory
+    most = max_accel * step
+    curve = braking_speed(gap, speed, step, most)
+    cap = min(curve, max_speed)
+    slowest, fastest = -min(most, speed), min(most, cap - speed)
+    if curve <= most and slowest <= curve - speed <= fastest:
+        change = curve - speed  # the landing: this step and the next end exactly on the target
+    else:
+        desired, position_integral = pid(position_gains, position_integral, gap / step, speed, 0.0, cap)
+        change, speed_integral = pid(speed_gains, speed_integral, desired - speed, change, slowest, fastest)
+    return denoised(change / step, max_accel), (position_integral, speed_integral, change)
+
+
+def pid(
+    gains: Gains, integral: float, error: float, rate: float, low: float, high: float
+) -> tuple[float, float]:
+    """One loop's saturated output and new integral, where `rate` is the measurement's change in a step.
+
+    The derivative acts on the measurement, so a target that jumps gives no kick.
+    """
+    wanted = gains.proportional * error + gains.integral * (integral + error) - gains.derivative * rate
+    if low <= wanted <= high:
+        integral += error
+    return max(low, min(wanted, high)), integral
 
 
 def braking_speed(gap: float, speed: float, step: float, most: float) -> float:
@@ -90,7 +109,7 @@ def braking_speed(gap: float, speed: float, step: float, most: float) -> float:
     return room / (full + 1) + most * full / 2
 
 
-def _denoised(accel: float, limit: float) -> float:
+def denoised(accel: float, limit: float) -> float:
     """Remove rounding noise from full, zero and full reverse acceleration, so equal steps compare equal."""
     level = round(accel / limit)
     return level * limit if abs(accel / limit - level) < (_NOISE if level else _NOISE / 1000) else accel

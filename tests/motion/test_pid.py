@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from ccmp.model import Robot
 from ccmp.motion.drive import Drive, free_drive
 from ccmp.motion.kinematics import drive_time
-from ccmp.motion.pid import Cascade, Gains, Pid, control_step
+from ccmp.motion.pid import Cascade, Gains, control_step, pid
 
 robots = st.builds(Robot, radius=st.floats(0.1, 1), max_speed=st.floats(0.2, 5), max_accel=st.floats(0.1, 5))
 gains = st.builds(Gains, st.floats(0.05, 3), st.floats(0, 1), st.floats(0, 1))
@@ -65,7 +65,7 @@ def test_a_long_drive_is_a_handful_of_pushes():
 
 
 def test_a_saturated_loop_does_not_wind_up():
-    loop = Pid(Gains(1.0, 0.5))
-    assert [loop.output(10.0, 0.0, -1.0, 1.0) for _ in range(50)] == [1.0] * 50
-    assert loop.output(-0.2, 0.0, -1.0, 1.0) == pytest.approx(-0.3)
-    assert loop.output(-0.2, 0.0, -1.0, 1.0) == pytest.approx(-0.4)
+    gains = Gains(1.0, 0.5)
+    assert pid(gains, 0.0, 10.0, 0.0, -1.0, 1.0) == (1.0, 0.0)
+    assert pid(gains, 0.0, -0.2, 0.0, -1.0, 1.0) == pytest.approx((-0.3, -0.2))
+    assert pid(gains, -0.2, -0.2, 0.0, -1.0, 1.0) == pytest.approx((-0.4, -0.4))
