@@ -5,14 +5,15 @@ temporary folder has a space in its name. So the program is run from here, and i
 """
 
 import math
+import signal
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
 from ccmp.model import PlanningError
+from ccmp.scratch import Scratch, scratch
 from ccmp.solvers.backend import STRICT_TOLERANCE, Answer, Ending, Settings, UnavailableError
 from ccmp.solvers.matrix import Matrix
 
@@ -26,17 +27,17 @@ ENDINGS = {  # by how the report begins
 }
 
 MODEL, REPORT, SOLUTION = "model.mps", "report.txt", "solution.bin"
+CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGILL)
 
 
 def solve(matrix: Matrix, settings: Settings) -> Answer:
     """The `Backend` for CBC."""
-    with tempfile.TemporaryDirectory(prefix="ccmp-") as name:
-        folder = Path(name)
-        _write(matrix, folder / MODEL)
+    with scratch() as place:
+        _write(matrix, place.folder / MODEL)
         started = time.monotonic()
-        _run(folder, settings)
+        _run(place, settings)
         late = settings.time_limit is not None and time.monotonic() - started >= settings.time_limit
-        answer = _read(matrix, folder)
+        answer = _read(matrix, place.folder)
     if late and answer.ending is Ending.INFEASIBLE:  # what CBC says when time runs out in preprocessing
         return Answer(Ending.LIMIT)
     if answer.ending is Ending.INFEASIBLE and matrix.cost.any():  # it says so of some unbounded models too
@@ -44,19 +45,22 @@ def solve(matrix: Matrix, settings: Settings) -> Answer:
     return answer
 
 
-def _run(folder: Path, settings: Settings) -> None:
+def _run(place: Scratch, settings: Settings) -> None:
     """Run without preprocessing, which loses the optimum of some models and falsely solves others.
 
     Without it, though, CBC crashes where bounds alone show that no integer fits, as in `2 x == 7`.
     """
     start = [_program(), MODEL, *_options(settings)]
     finish = ["-solve", "-solution", REPORT, "-saveSolution", SOLUTION]
+    silent = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     for preprocess in (["-preprocess", "off"], []):
-        command = [*start, *preprocess, *finish]
-        run = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-        if run.returncode == 0 and (folder / REPORT).exists():
+        (place.folder / REPORT).unlink(missing_ok=True)
+        status = place.start([*start, *preprocess, *finish], cwd=place.folder, **silent).wait()
+        if status == 0 and (place.folder / REPORT).exists():
             return
-    raise PlanningError(f"it exited with status {run.returncode} and no answer")
+        if status < 0 and -status not in CRASHES:  # something else ended it, perhaps for want of memory
+            raise PlanningError(f"it was ended by signal {-status} ({signal.strsignal(-status)})")
+    raise PlanningError(f"it exited with status {status} and no answer")
 
 
 def _program() -> str:
@@ -119,5 +123,7 @@ def _read(matrix: Matrix, folder: Path) -> Answer:
         ("values", float, (matrix.width,)),
         ("reduced_costs", float, (matrix.width,)),
     ]
-    (saved,) = np.frombuffer((folder / SOLUTION).read_bytes(), np.dtype(layout))
+    if len(data := (folder / SOLUTION).read_bytes()) != np.dtype(layout).itemsize:
+        raise PlanningError(f"its solution is cut short, as if the disk of {folder.parent} were full")
+    (saved,) = np.frombuffer(data, np.dtype(layout))
     return Answer(ending, saved["values"], saved["duals"])

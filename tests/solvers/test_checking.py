@@ -1,14 +1,13 @@
 """A backend's answer is not taken on trust."""
 
-import subprocess
-from pathlib import Path
+import os
 
 import numpy as np
 import pytest
 
 from ccmp.contracts import UndecidedError, Var
 from ccmp.model import PlanningError
-from ccmp.solvers import Solver, Status, choose_solver
+from ccmp.solvers import Solver, Status, cbc, choose_solver
 from ccmp.solvers.backend import Answer, Ending
 from tests.solvers.models import model_of
 
@@ -87,16 +86,37 @@ def test_a_crash_is_a_planning_error():
         Solver("s", {"s": crash}).solve(model_of(x >= 1))
 
 
-def test_cbc_dying_is_a_planning_error(monkeypatch):
-    monkeypatch.setattr(subprocess, "run", lambda command, **_: subprocess.CompletedProcess(command, -9))
-    with pytest.raises(PlanningError, match=r"cbc failed.*status -9"):
+@pytest.fixture
+def fake_cbc(monkeypatch, tmp_path):
+    """Put a shell script in CBC's place. It must leave nothing in the temporary folder."""
+    if os.name != "posix":
+        pytest.skip("needs a POSIX shell")
+    program, temporary = tmp_path / "cbc", tmp_path / "temporäre Dateien"
+    temporary.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(temporary))
+    monkeypatch.setattr(cbc, "_program", lambda: "/bin/sh")
+    monkeypatch.setattr(cbc, "MODEL", str(program))
+    monkeypatch.setattr(cbc, "_write", lambda matrix, path: None)
+    yield program.write_text
+    assert not list(temporary.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ('case "$*" in *preprocess*) kill -9 $$;; esac; echo Infeasible >report.txt', "ended by signal 9"),
+        ("exit 3", "status 3 and no answer"),
+        ('case "$*" in *preprocess*) echo Infeasible >report.txt; exit 1;; esac', "status 0 and no answer"),
+        ("echo Optimal >report.txt; echo >solution.bin", "solution is cut short"),
+        (": >report.txt", "it ended with ''"),
+    ],
+)
+def test_cbc_dying_is_a_planning_error_and_never_an_answer(fake_cbc, script, cause):
+    fake_cbc(script)
+    with pytest.raises(PlanningError, match=f"cbc failed.*{cause}"):
         choose_solver("cbc").solve(model_of(x >= 1))
 
 
-def test_cbc_is_not_believed_when_it_says_infeasible_after_its_time_is_up(monkeypatch):
-    def give_up(command, cwd, **_):
-        Path(cwd, "report.txt").write_text("Integer infeasible - objective value 0\n")
-        return subprocess.CompletedProcess(command, 0)
-
-    monkeypatch.setattr(subprocess, "run", give_up)
+def test_cbc_is_not_believed_when_it_says_infeasible_after_its_time_is_up(fake_cbc):
+    fake_cbc("echo Integer infeasible - objective value 0 >report.txt")
     assert choose_solver("cbc").solve(model_of(x >= 1), time_limit=0).status is Status.STOPPED
