@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from ccmp.api.paths import PathLike
-from ccmp.formats.atomic import replacing
+from ccmp.formats.atomic import replacing_all
 from ccmp.model import InputError
 
 
@@ -23,7 +23,7 @@ def init_project(folder: PathLike = ".") -> tuple[Path, Path]:
         raise InputError(
             f"{folder}: cannot be used as a folder: {error.strerror}. Choose another."
         ) from error
-    with replacing(site) as site_file, replacing(workload) as workload_file:
-        for path, file in ((site, site_file), (workload, workload_file)):
+    with replacing_all([site, workload]) as outputs:
+        for path, file in zip((site, workload), outputs, strict=True):
             file.write(files("ccmp.api").joinpath("starter", path.name).read_bytes())
     return site, workload

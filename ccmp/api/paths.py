@@ -4,22 +4,30 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from ccmp.formats.atomic import explaining, require_writable
 from ccmp.model import InputError
 
 PathLike = str | os.PathLike[str]
 
 
 def require_output(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
-    """Refuse, before any long work, an output that cannot be written or that would replace an input."""
+    """Refuse, before any long work, an output that cannot be written or that would replace an input.
+
+    Files are compared, not names, so links are seen through. An input of `-` may be standard input.
+    """
     path = Path(output)
-    try:
+    with explaining(path):
         if path.is_dir():
             raise InputError(f"{path}: is a folder. Name a file to write.")
         if not path.parent.is_dir():
             raise InputError(f"{path}: its folder does not exist. Create the folder, or choose another path.")
-        if path.is_file() and any(
-            given and Path(given).exists() and path.samefile(given) for given in inputs
-        ):
+        if path.is_file() and any(_is_same(path.stat(), given) for given in inputs if given):
             raise InputError(f"{path}: is an input too, and would be overwritten. Choose another output.")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from error
+    require_writable(path)
+
+
+def _is_same(output: os.stat_result, given: PathLike) -> bool:
+    try:
+        return os.path.samestat(output, os.fstat(0) if os.fspath(given) == "-" else Path(given).stat())
+    except OSError:  # its reader says what is wrong with it
+        return False
