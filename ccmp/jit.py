@@ -4,11 +4,18 @@ The cache notices changes to a function's own file only. After editing a kernel 
 file, delete the `__pycache__` folder beside the caller.
 """
 
+import os
+import pickle
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,8 +43,52 @@ def inline_kernel(function: Function) -> Function:
 
 def _compile(function: Function, **options: bool) -> Function:
     common = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
-    try:
-        compiled = numba.njit(cache=True, **common)(function)
-    except RuntimeError:  # neither the package's folder nor the home folder can be written
-        compiled = numba.njit(**common)(function)
+    compiled = numba.njit(**common)(function)
+    if cache := _cache_for(function) or _temporary_cache_for(function):
+        compiled._cache = cache
     return cast(Function, compiled)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so a full disk or a damaged entry must not stop the work."""
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._forget()
+            return None
+
+    def save_overload(self, signature: object, code: object) -> None:
+        try:
+            super().save_overload(signature, code)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._forget()  # the index is saved first, and may now point at an older release's code
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()
+
+
+def _cache_for(function: Callable[..., Any]) -> _Cache | None:
+    """In `NUMBA_CACHE_DIR`, beside the package or in the home folder, if one of them can be written."""
+    with suppress(RuntimeError):
+        return _Cache(function)
+    return None
+
+
+def _temporary_cache_for(function: Callable[..., Any]) -> _Cache | None:
+    """A cache is code that will be run, so the folder must be one that nobody else can write in."""
+    try:
+        folder = Path(tempfile.gettempdir(), f"ccmp-kernels-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except (OSError, AttributeError):  # Windows has no `getuid`
+        return None
+    if status.st_uid != os.getuid() or not stat.S_ISDIR(status.st_mode) or status.st_mode & 0o077:
+        return None
+    given, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return _cache_for(function)
+    finally:
+        numba.config.CACHE_DIR = given
