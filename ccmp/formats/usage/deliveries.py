@@ -1,11 +1,14 @@
-"""How many units have been delivered by any moment."""
+"""How many units have been delivered, and how many asked for, by any moment."""
 
+from collections.abc import Iterable
 from itertools import accumulate
+from operator import attrgetter
 
 import numpy as np
 
 from ccmp.formats.playback import Pass, Playback
 from ccmp.formats.window import RESOLUTION
+from ccmp.model import Order
 
 
 class Deliveries:
@@ -18,10 +21,6 @@ class Deliveries:
         by_run = (len(each) * repeats for each, repeats in zip(self._ends, playback.repeats, strict=True))
         self._before_run = list(accumulate(by_run, initial=0))
 
-    @property
-    def total(self) -> int:
-        return self._before_run[-1]
-
     def before(self, at: Pass) -> int:
         """The units that earlier passes deliver."""
         return self._before_run[at.run] + at.repeat * len(self._ends[at.run])
@@ -33,3 +32,21 @@ class Deliveries:
         at = self._playback.pass_at(time)
         clock = time - self._playback.start(at) + RESOLUTION / 2
         return self.before(at) + int(self._ends[at.run].searchsorted(clock, side="right"))
+
+
+class Releases:
+    """When units are asked for, in order of time."""
+
+    def __init__(self, orders: Iterable[Order]) -> None:
+        ordered = sorted(orders, key=attrgetter("release"))
+        self.times = np.array([order.release for order in ordered], np.float64)
+        self.totals = np.cumsum([0, *(order.units for order in ordered)])
+        """The units of the first so many orders."""
+
+    def count_by(self, time: float) -> int:
+        """The orders released up to and including `time`."""
+        return int(self.times.searchsorted(time, side="right"))
+
+    def by(self, time: float) -> int:
+        """The units released up to and including `time`."""
+        return int(self.totals[self.count_by(time)])

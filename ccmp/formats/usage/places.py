@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ccmp.formats.playback import Indices
 from ccmp.formats.usage.tally import Floats, Tally, lengths
 from ccmp.model import Records, Site
 
-_ON_ROAD = 0.02  # metres
+_NEAR = 0.02  # metres
 _PARALLEL = 0.999
 _COUNTING_POINT = math.sqrt(2) / 3  # of a road's length: near the middle, but no round figure to stop at
 _MOST_SQUARES_A_SIDE = 400
@@ -24,6 +25,24 @@ class Spots(NamedTuple):
     x: Floats
     y: Floats
     value: Floats
+
+
+class Bays:
+    """Where a robot that stands is parked, not waiting: on a parking place or a charger."""
+
+    def __init__(self, site: Site) -> None:
+        places = [shapely.Point(point) for point in site.parking.values()]
+        self._bays = shapely.STRtree(
+            [*places, *(shapely.Polygon(each.area) for each in site.chargers.values())]
+        )
+
+    def hold(self, x: Floats, y: Floats) -> NDArray[np.bool_]:
+        """Whether each point is in a bay."""
+        if not len(self._bays):
+            return np.zeros(len(x), np.bool_)
+        distinct, group = np.unique(x + 1j * y, return_inverse=True)
+        held, _ = self._bays.query(shapely.points(distinct.real, distinct.imag), "dwithin", _NEAR)
+        return np.isin(group, held)
 
 
 class Places:
@@ -45,34 +64,34 @@ class Places:
     def road_passages(self) -> Floats:
         """For each road, the robots that pass a point near its middle in its direction."""
         spans = self._outlets - self._inlets
-        road, move, along, _ = self._near(self._inlets + _COUNTING_POINT * spans, _ON_ROAD)
+        road, move, along, _ = self._near(self._inlets + _COUNTING_POINT * spans, _NEAR)
         aligned = (self._directions[move] * spans[road]).sum(axis=1) > _PARALLEL * np.hypot(*spans[road].T)
         passes = aligned & (along >= 0) & (along < self._lengths[move])
         return totals(road[passes], self._moves["count"][move[passes]], len(spans))
 
     def junction_seconds(self) -> Floats:
-        """For each junction, the time with a robot's centre within half the separation, where only one fits."""
+        """For each junction, the robot-seconds within half the separation of it, where one disc fits."""
         centres, reach = _points(list(self._site.junctions.values())), self._site.robot.separation / 2
         junction, move, along, aside = self._near(centres, reach)
         moves, half_chord = self._moves[move], np.sqrt(np.maximum(reach**2 - aside**2, 0))
         enters, leaves = (np.clip(along + side * half_chord, 0, self._lengths[move]) for side in (-1, 1))
         crossing = (_time_to(moves, leaves) - _time_to(moves, enters)) * moves["count"]
         stands = self._stands
-        tree = shapely.STRtree(shapely.points(np.column_stack([stands["x"], stands["y"]])))
+        tree = shapely.STRtree(np.asarray(shapely.points(stands["x"], stands["y"])))
         held, stand = tree.query(shapely.points(centres), "dwithin", reach * (1 - 1e-6))
         stopped = (stands["standing"] + stands["turning"])[stand]
         return totals(np.concatenate([junction, held]), np.concatenate([crossing, stopped]), len(centres))
 
     def waiting(self) -> Spots:
-        """Robot-seconds of standing without picking or dropping, by square."""
-        stands = self._stands
+        """Robot-seconds of standing outside the bays without picking or dropping, by square."""
+        stands = self._stands[~Bays(self._site).hold(self._stands["x"], self._stands["y"])]
         seconds = stands["standing"] - stands["handling"]
         return self._by_square(Spots(stands["x"], stands["y"], seconds), least=_BRIEF)
 
     def off_road(self) -> Spots:
         """Passages over open floor, by square: the metres driven in it over its side."""
         roads = shapely.STRtree(_lines(self._inlets, self._outlets))
-        on_road, _ = roads.query(shapely.points((self._starts + self._ends) / 2), "dwithin", _ON_ROAD)
+        on_road, _ = roads.query(shapely.points((self._starts + self._ends) / 2), "dwithin", _NEAR)
         roaming = np.setdiff1d(np.arange(len(self._moves)), on_road)
         batches = np.array_split(roaming, len(roaming) // _BATCH_MOVES + 1)
         parts = [self._by_square(self._footsteps(batch)) for batch in batches]
@@ -95,7 +114,7 @@ class Places:
         return Spots(x[kept] / value[kept], y[kept] / value[kept], value[kept])
 
     def _near(self, points: Floats, reach: float) -> tuple[Indices, Indices, Floats, Floats]:
-        """Each point and move within reach of each other, and the point's offsets along and across the move."""
+        """Each point and move within reach of each other, and the point's offsets along and across it."""
         point, move = self._tree.query(shapely.points(points), "dwithin", reach)
         (dx, dy), (cos, sin) = (points[point] - self._starts[move]).T, self._directions[move].T
         return point, move, dx * cos + dy * sin, dy * cos - dx * sin

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ccmp.formats.playback import Playback, malformed
-from ccmp.formats.usage.places import Places, Spots, totals
-from ccmp.formats.usage.tally import STAGE, Floats, lengths, plays, tally
+from ccmp.formats.usage.places import Bays, Places, Spots, totals
+from ccmp.formats.usage.tally import STAGE, Floats, Tally, lengths, plays, tally
 from ccmp.model import Progress, silent
 
 
@@ -18,6 +18,8 @@ class FleetTime(NamedTuple):
     turning: float
     handling: float
     waiting: float
+    charging: float
+    parked: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,17 +42,12 @@ def measure_usage(playback: Playback, progress: Progress = silent) -> Usage:
     site = playback.plan.site
     if not all(road.inlet in site.junctions and road.outlet in site.junctions for road in site.roads):
         raise malformed("a road ends at no junction")
-    moves, stands = tallied = tally(playback, progress)
-    places, handling = Places(site, tallied), float(stands["handling"].sum())
+    tallied = tally(playback, progress)
+    places = Places(site, tallied)
     station_seconds, station_units = _station_use(playback)
     usage = Usage(
-        fleet=FleetTime(
-            driving=float((moves["seconds"] * moves["count"]).sum()),
-            turning=float(stands["turning"].sum()),
-            handling=handling,
-            waiting=max(float(stands["standing"].sum()) - handling, 0.0),
-        ),
-        metres=float((lengths(moves) * moves["count"]).sum()),
+        fleet=_fleet_time(playback, tallied),
+        metres=float((lengths(tallied.moves) * tallied.moves["count"]).sum()),
         station_seconds=station_seconds,
         station_units=station_units,
         junction_seconds=places.junction_seconds(),
@@ -61,6 +58,24 @@ def measure_usage(playback: Playback, progress: Progress = silent) -> Usage:
     )
     progress(STAGE, 1.0)
     return usage
+
+
+def _fleet_time(playback: Playback, tallied: Tally) -> FleetTime:
+    moves, stands = tallied
+    idle, in_bay = (
+        stands["standing"] - stands["handling"],
+        Bays(playback.plan.site).hold(stands["x"], stands["y"]),
+    )
+    spells = ((reel.block.chargings, count) for reel, count in plays(playback).items())
+    charging = sum(float((each["end"] - each["start"]).sum()) * count for each, count in spells)
+    return FleetTime(
+        driving=float((moves["seconds"] * moves["count"]).sum()),
+        turning=float(stands["turning"].sum()),
+        handling=float(stands["handling"].sum()),
+        waiting=max(float(idle[~in_bay].sum()), 0.0),
+        charging=charging,
+        parked=max(float(idle[in_bay].sum()) - charging, 0.0),
+    )
 
 
 def _station_use(playback: Playback) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ccmp.formats.playback import Playback, Reel, malformed
 from ccmp.model import Progress, Records
@@ -46,10 +46,10 @@ def tally(playback: Playback, progress: Progress) -> Tally:
     counts = plays(playback)
     for done, (reel, count) in enumerate(counts.items()):
         stretches, handlings = reel.block.motion.whole(), reel.handlings
-        lasting = _lasting(stretches, reel.block.duration)
+        durations = lasting(stretches, reel.block.duration)
         for first in range(0, len(stretches), _BATCH_ROWS):
             progress(STAGE, (done + first / len(stretches)) / len(counts))
-            rows, seconds = stretches[first : first + _BATCH_ROWS], lasting[first : first + _BATCH_ROWS]
+            rows, seconds = stretches[first : first + _BATCH_ROWS], durations[first : first + _BATCH_ROWS]
             if not all(np.isfinite(rows[name]).all() for name in rows.dtype.names or ()):
                 raise malformed("its motion holds a number that is not finite")
             rolls = (abs(rows["speed"]) > STILL) | (abs(rows["accel"]) > STILL)
@@ -68,9 +68,10 @@ def lengths(moves: Records) -> Floats:
     return metres
 
 
-def _lasting(stretches: Records, duration: float) -> Floats:
-    track, start = stretches["track"], stretches["start"]
-    ends = np.full(len(stretches), duration)
+def lasting(rows: Records, duration: float) -> Floats:
+    """The seconds from each row's start to its track's next row, or to the end of a block this long."""
+    track, start = rows["track"], rows["start"]
+    ends = np.full(len(rows), duration, np.float64)
     np.copyto(ends[:-1], start[1:], where=track[:-1] == track[1:])
     seconds: Floats = ends - start
     return seconds
@@ -102,7 +103,7 @@ def _stands(rows: Records, spent: Floats, chosen: NDArray[np.bool_], turns: NDAr
     return _records(STAND, x=x, y=y, standing=spent * ~turns, turning=spent * turns)
 
 
-def _records(dtype: np.dtype[np.void], **columns: Floats | float) -> Records:
+def _records(dtype: np.dtype[np.void], **columns: ArrayLike) -> Records:
     records = np.zeros(np.shape(columns["x"]), dtype)
     for name, column in columns.items():
         records[name] = column

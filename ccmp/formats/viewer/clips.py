@@ -1,26 +1,23 @@
-"""Cut a window of a plan into clips: a few minutes of motion and goods each, playable on their own."""
+"""Cut a window of a plan into clips: a few minutes of it each, which `assets/clip.js` can play alone."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.formats.cargo import NO_LOT, Cargo
-from ccmp.formats.playback import Indices, Pass, Playback, grouped, malformed
-from ccmp.formats.usage import Deliveries
+from ccmp.formats.playback import Playback, malformed
+from ccmp.formats.usage import Bays, Charge, Releases
 from ccmp.formats.usage.tally import STILL, Floats
 from ccmp.formats.viewer.bundle import pack
+from ccmp.formats.viewer.goods import Goods
+from ccmp.formats.viewer.spans import Part, by_robot, parts_of, ticks
 from ccmp.model import Point, Records
-
-TICK = 1e-4
-"""A clip's times are whole numbers of this many seconds from its start."""
 
 _LONGEST_CLIP = 512.0
 _CLIP_ROWS = 60_000
 _ROWS_PER_PASS = 300  # starting a pass costs about what this many stretches do
-_MOST_TICKS = 2**30
+_PROBES = 8
 
 
 class Window(NamedTuple):
@@ -39,143 +36,80 @@ class Window(NamedTuple):
         return first, min(last, self.end)
 
 
-class _Goods(NamedTuple):
-    """A pass's drivers, and the lot of each of its handlings."""
-
-    at: Pass
-    drivers: Indices
-    lots: Indices
-
-
 class Cutter:
     """Cuts clips, with positions counted from `origin`. One thread may use it at a time."""
 
     def __init__(self, playback: Playback, origin: Point) -> None:
-        site = playback.plan.site
+        site, service = playback.plan.site, playback.plan.service
         self._playback, self._origin = playback, origin
-        self._cargo, self._deliveries = Cargo(playback), Deliveries(playback)
-        shelves = {name: len(site.stations) + index for index, name in enumerate(site.shelves)}
-        if not all(lot.shelf in shelves for lot in self._cargo.lots):
-            raise malformed("a lot lies on no shelf of the site")
-        self._lot_places = np.array([shelves[lot.shelf] for lot in self._cargo.lots], np.intp)
-        self._latest: _Goods | None = None
+        self._goods, self._bays = Goods(playback), Bays(site)
+        self._charge = Charge(playback, site.robot.battery) if site.robot.battery else None
+        self._releases = Releases(service.orders) if service else None
 
     def clip_seconds(self) -> float:
         """A power of two for which a clip is quick to cut and to unpack, judging by moments all through."""
-        duration = self._playback.run_starts[-1]
-        seconds = _LONGEST_CLIP
-        for moment in np.linspace(0, duration, 8, endpoint=False).tolist() if duration else ():
+        duration, seconds = self._playback.run_starts[-1], _LONGEST_CLIP
+        for moment in np.linspace(0, duration, _PROBES, endpoint=False).tolist():
             while seconds > 1 and self._is_heavy(moment, moment + seconds):
                 seconds /= 2
         return seconds
 
     def cut(self, start: float, end: float) -> bytes:
         """The bundle that plays from `start` to `end`, both included."""
-        passes = list(self._passes(start, end))
-        return pack({"start": start, **self._motion(passes, start, end), **self._goods(passes, start, end)})
+        parts = list(parts_of(self._playback, start, end))
+        return pack(
+            {
+                "start": start,
+                "stretches": self._describe_motion(parts),
+                "charge": self._describe_charge(self._charge, parts) if self._charge else None,
+                "releases": _describe_releases(self._releases, start, end) if self._releases else None,
+                **self._goods.describe(parts),
+            }
+        )
 
     def _is_heavy(self, start: float, end: float) -> bool:
         rows = 0
-        for at in self._passes(start, end):
-            rows += _ROWS_PER_PASS + len(self._stretches(at, start, end))
+        for part in parts_of(self._playback, start, end):
+            rows += _ROWS_PER_PASS + len(self._stretches(part))
             if rows > _CLIP_ROWS:
                 return True
         return False
 
-    def _passes(self, start: float, end: float) -> Iterator[Pass]:
-        at: Pass | None = self._playback.pass_at(start)
-        while at is not None and self._playback.start(at) <= end:
-            yield at
-            at = self._playback.following(at)
-
-    def _stretches(self, at: Pass, start: float, end: float) -> Records:
-        """The pass's stretches that are in force within the span, timed from the span's start."""
-        block, offset = self._playback.reels[at.run].block, self._playback.start(at)
-        first, last = max(start - offset, 0.0), end - offset
-        rows = block.motion.between(first, min(last, block.duration))
-        wanted = rows["start"] <= last
-        wanted[:-1] &= (rows["track"][:-1] != rows["track"][1:]) | (rows["start"][1:] > first)
-        rows = rows.compress(wanted)
+    def _stretches(self, part: Part) -> Records:
+        block = self._playback.reels[part.at.run].block
+        rows = part.in_force(block.motion.between(max(part.start, 0.0), min(part.end, block.duration)))
         if not np.array_equal(np.unique(rows["track"]), np.arange(self._playback.plan.robots)):
             raise malformed("a robot has no motion")
-        rows["start"] += offset - start
         return rows
 
-    def _motion(self, passes: list[Pass], start: float, end: float) -> dict[str, object]:
-        parts = [self._stretches(at, start, end) for at in passes]
-        robots = [self._playback.drivers(at)[part["track"]] for at, part in zip(passes, parts, strict=True)]
-        order, firsts = self._by_robot(np.concatenate(robots))
-        rows = np.concatenate(parts).take(order)
-        stretches = {
+    def _describe_motion(self, parts: list[Part]) -> dict[str, object]:
+        stretches = list(map(self._stretches, parts))
+        order, firsts = by_robot(self._playback, parts, stretches)
+        rows = np.concatenate(stretches).take(order)
+        return {
             "firsts": firsts,
-            "steps": np.diff(_ticks(rows["start"]), prepend=np.int32(0)),
+            "steps": np.diff(ticks(rows["start"]), prepend=np.int32(0)),
             "x": (rows["x"] - self._origin[0]).astype(np.float32),
             "y": (rows["y"] - self._origin[1]).astype(np.float32),
             "heading": _single(rows["heading"] % math.tau),
             **{name: _single(rows[name]) for name in ("steer", "speed", "accel")},
             "steerRate": _single(rows["steer_rate"]),
-        }
-        return {"stretches": stretches}
-
-    def _goods(self, passes: list[Pass], start: float, end: float) -> dict[str, object]:
-        loads, delivered = self._opening(passes[0], start)
-        parts = [self._handlings(at, start, end) for at in passes]
-        rows, robots, lots = (np.concatenate(column) for column in zip(*parts, strict=True))
-        order, firsts = self._by_robot(robots)
-        rows, lots = rows.take(order), lots[order]
-        known = np.unique(np.concatenate([[NO_LOT], loads, lots]))
-        handlings = {
-            "firsts": firsts,
-            "start": _ticks(rows["start"]),
-            "end": _ticks(rows["end"]),
-            "pick": rows["pick"].astype(np.uint8),
-            "place": np.where(rows["at_shelf"], self._lot_places[lots], rows["place"]).astype(np.int32),
-            "product": known.searchsorted(lots).astype(np.int32),
-        }
-        return {
-            "delivered": delivered,
-            "products": [None, *map(self._cargo.product, known[1:].tolist())],
-            "loads": known.searchsorted(loads).astype(np.int32),
-            "handlings": handlings,
+            "inBay": self._bays.hold(rows["x"], rows["y"]).astype(np.uint8),
         }
 
-    def _opening(self, at: Pass, start: float) -> tuple[Indices, int]:
-        """Each robot's lot, and the units delivered, before any handling that the clip holds has ended."""
-        reel, goods = self._playback.reels[at.run], self._goods_of(at)
-        over = np.flatnonzero(reel.handlings["end"] < start - self._playback.start(at))
-        picks = reel.handlings["pick"]
-        latest = np.full(len(goods.drivers), -1)
-        np.maximum.at(latest, goods.drivers[reel.tracks[over]], over)
-        loads, has_handled = self._cargo.carried(at, np.arange(len(latest))), latest >= 0
-        loads[has_handled] = np.where(picks[latest[has_handled]], goods.lots[latest[has_handled]], NO_LOT)
-        return loads, self._deliveries.before(at) + int((~picks[over]).sum())
-
-    def _handlings(self, at: Pass, start: float, end: float) -> tuple[Records, Indices, Indices]:
-        """The pass's handlings that touch the span, timed from its start, with their robots and lots."""
-        offset, goods = self._playback.start(at), self._goods_of(at)
-        handlings = self._playback.reels[at.run].handlings
-        wanted = (handlings["end"] >= start - offset) & (handlings["start"] <= end - offset)
-        rows = handlings.compress(wanted)
-        rows["start"] += offset - start
-        rows["end"] += offset - start
-        return rows, goods.drivers[rows["track"]], goods.lots[wanted]
-
-    def _goods_of(self, at: Pass) -> _Goods:
-        if self._latest is None or self._latest.at != at:
-            drivers = self._playback.drivers(at)
-            self._latest = _Goods(at, drivers, self._cargo.moved(at, drivers[np.newaxis])[0])
-        return self._latest
-
-    def _by_robot(self, robots: Indices) -> tuple[Indices, NDArray[np.int32]]:
-        """The order that groups rows by robot, and where each robot's rows then begin and the last's end."""
-        order = grouped(robots)
-        return order, robots[order].searchsorted(np.arange(self._playback.plan.robots + 1)).astype(np.int32)
+    def _describe_charge(self, charge: Charge, parts: list[Part]) -> dict[str, object]:
+        knots = [part.in_force(charge.knots(part.at)) for part in parts]
+        order, firsts = by_robot(self._playback, parts, knots)
+        rows = np.concatenate(knots).take(order)
+        level, rate = (rows[name].astype(np.float32) for name in ("level", "rate"))
+        return {"firsts": firsts, "start": ticks(rows["start"]), "level": level, "rate": rate}
 
 
-def _ticks(seconds: Floats) -> NDArray[np.int32]:
-    """Only a robot at rest holds one stretch for long enough to meet the limit."""
-    ticks: NDArray[np.int32] = np.rint(seconds / TICK).clip(-_MOST_TICKS, _MOST_TICKS - 1).astype(np.int32)
-    return ticks
+def _describe_releases(releases: Releases, start: float, end: float) -> dict[str, object]:
+    """`totals` has the units released by the start, and then by each of the `times`."""
+    first, stop = releases.count_by(start), releases.count_by(end)
+    totals = releases.totals[first : stop + 1].astype(np.float64)
+    return {"times": ticks(releases.times[first:stop] - start), "totals": totals}
 
 
 def _single(values: Floats) -> NDArray[np.float32]:

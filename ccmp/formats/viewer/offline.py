@@ -28,7 +28,7 @@ def write_html(
     end: float | None = None,
     progress: Progress = silent,
 ) -> tuple[float, float]:
-    """Write the page, and return the window that it holds. With no `end`, that is as much as fits `BUDGET`."""
+    """Write the page, and return the window it holds. With no `end`, it is as much as fits `BUDGET`."""
     show, (head, tail) = Show(plan, start, end, progress), frame(served=False)
     window, held = show.window, show.window.start
     fixed = size = len(head) + len(show.overview) + _CONTENTS_ROOM + len(tail)

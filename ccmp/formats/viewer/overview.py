@@ -1,13 +1,15 @@
 """What the page knows before it plays anything: the site, and statistics for the whole plan."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from ccmp.formats.playback import Playback
-from ccmp.formats.usage import Deliveries, Spots, measure_usage
-from ccmp.formats.viewer.clips import TICK, Window
-from ccmp.model import Plan, Point, Progress, Shape, Site, robot_name
+from ccmp.formats.usage import Deliveries, Releases, Spots, measure_usage
+from ccmp.formats.viewer.clips import Window
+from ccmp.formats.viewer.spans import TICK
+from ccmp.model import Plan, Point, Progress, Shape, Site, box, robot_name
 
 _CURVE_STEPS = 360
 _DECIMALS = 4
@@ -31,7 +33,9 @@ def describe_plan(playback: Playback, progress: Progress) -> dict[str, object]:
         "duration": duration,
         "makespan": plan.makespan,
         "lowerBound": plan.lower_bound,
-        "deliveries": _delivery_curve(playback, 0.0, duration),
+        "deliveries": _curve(Deliveries(playback).by, 0.0, duration),
+        "orders": len(plan.service.orders) if plan.service else None,
+        "releases": _curve(Releases(plan.service.orders).by, 0.0, duration) if plan.service else None,
         "usage": {
             "fleet": usage.fleet._asdict(),
             "metres": usage.metres,
@@ -48,7 +52,7 @@ def describe_plan(playback: Playback, progress: Progress) -> dict[str, object]:
 
 
 def describe_window(playback: Playback, window: Window, address: str | None = None) -> dict[str, object]:
-    """The content of the page's `window` bundle. Clips are fetched from `address`, or else lie in the page."""
+    """The content of the page's `window` bundle. Clips come from `address`, or else from the page."""
     return {
         "start": window.start,
         "end": window.end,
@@ -56,7 +60,7 @@ def describe_window(playback: Playback, window: Window, address: str | None = No
         "clips": window.clips,
         "tick": TICK,
         "address": address,
-        "deliveries": _delivery_curve(playback, window.start, window.end),
+        "deliveries": _curve(Deliveries(playback).by, window.start, window.end),
     }
 
 
@@ -64,19 +68,30 @@ def _describe_site(site: Site, origin: Point) -> dict[str, object]:
     def shifted(shape: Shape) -> list[Point]:
         return [(round(x - origin[0], _DECIMALS), round(y - origin[1], _DECIMALS)) for x, y in shape]
 
+    def bay(point: Point) -> Shape:
+        (x, y), reach = point, site.robot.separation / 2
+        return box(x - reach, y - reach, x + reach, y + reach)
+
     number = {name: index for index, name in enumerate(site.junctions)}
     points = shifted(tuple(site.junctions.values()))
     robot = site.robot
     return {
         "name": site.name,
         "origin": origin,
-        "robot": {"radius": robot.radius, "wheelbase": robot.wheelbase, "separation": robot.separation},
+        "robot": {
+            "radius": robot.radius,
+            "wheelbase": robot.wheelbase,
+            "footprint": robot.footprint,
+            "hasBattery": robot.battery is not None,
+        },
         "floor": shifted(site.floor),
         "obstacles": [shifted(shape) for shape in site.obstacles],
         "junctions": [{"name": name, "point": point} for name, point in zip(number, points, strict=True)],
         "roads": [{"inlet": number[road.inlet], "outlet": number[road.outlet]} for road in site.roads],
         "stations": [{"name": name, "area": shifted(each.area)} for name, each in site.stations.items()],
         "shelves": [{"name": name, "area": shifted(each.area)} for name, each in site.shelves.items()],
+        "chargers": [{"name": name, "area": shifted(each.area)} for name, each in site.chargers.items()],
+        "parking": [{"name": name, "area": shifted(bay(point))} for name, point in site.parking.items()],
     }
 
 
@@ -87,9 +102,9 @@ def _describe_spots(spots: Spots, origin: Point) -> dict[str, object]:
     return {name: column[order].astype(np.float32) for name, column in columns.items()}
 
 
-def _delivery_curve(playback: Playback, start: float, end: float) -> list[int]:
-    """The units delivered by each of some evenly spaced moments."""
-    return list(map(Deliveries(playback).by, np.linspace(start, end, _CURVE_STEPS + 1).tolist()))
+def _curve(units_by: Callable[[float], int], start: float, end: float) -> list[int]:
+    """The units by each of some evenly spaced moments."""
+    return list(map(units_by, np.linspace(start, end, _CURVE_STEPS + 1).tolist()))
 
 
 def _shelf_units(plan: Plan) -> list[int]:

@@ -8,7 +8,19 @@ from typing import NamedTuple
 _STYLES = ("theme", "layout", "controls", "panel")
 _SCRIPTS = (
     *("text", "dom", "bundle", "clip", "film", "route", "player"),
-    *("geometry", "camera", "paint", "ground", "heat", "floor", "fleet", "hover", "gestures", "stage"),
+    *(
+        "geometry",
+        "camera",
+        "paint",
+        "ground",
+        "heat",
+        "names",
+        "floor",
+        "fleet",
+        "hover",
+        "gestures",
+        "stage",
+    ),
     *("charts", "statistics", "inspector", "transport", "bookmark", "keys", "main"),
 )
 _BUNDLES = "<!-- bundles -->"

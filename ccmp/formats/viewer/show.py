@@ -10,7 +10,7 @@ from ccmp.model import InputError, Plan, Progress
 
 
 class Show:
-    """The plan from `start` to `end`, or to its own end. `overview` is the element that describes all of it."""
+    """The plan from `start` to `end`, or to its own end. `overview` is the element about all of it."""
 
     def __init__(self, plan: Plan, start: float, end: float | None, progress: Progress) -> None:
         self._playback = playback = Playback(plan)

@@ -34,8 +34,11 @@ class FloorPicture {
     for (const { path } of roads) strokePath(pen, path, theme.colour("road"), Math.max(2 * ground.radius, pixel));
     for (const area of areas) this.#drawArea(pen, area, layer);
     if (layer !== "floor") this.heat.draw(pen, layer, { theme, pixel, view });
-    if (ground.radius > 2.5 * pixel) for (const road of roads) this.#drawArrows(pen, road, pixel);
-    this.#drawNames(pen, areas);
+    if (ground.radius > 2.5 * pixel) {
+      const colour = theme.colour(layer === "traffic" ? "floor" : "arrow");
+      for (const road of roads) strokePath(pen, this.#arrows(road, pixel), colour, 1.2 * pixel);
+    }
+    drawNames(pen, areas, { ground, roads, theme, pixel });
   }
 
   #drawArea(pen, { kind, path, bounds }, layer) {
@@ -49,36 +52,17 @@ class FloorPicture {
     pen.globalAlpha = 1;
   }
 
-  #drawArrows(pen, { points: [from, to] }, pixel) {
+  /** Arrowheads along a road. Those of a two-way road and its reverse stand back to back. */
+  #arrows({ points: [from, to], isTwoWay }, pixel) {
     const length = distance(from, to);
     const size = Math.min(0.4 * this.ground.radius, 5 * pixel);
     const [dx, dy] = [0, 1].map((axis) => (size * (to[axis] - from[axis])) / length);
-    const arrows = Math.ceil(length / Math.max(ARROW_SPACING * pixel, 6 * this.ground.radius));
-    for (let arrow = 0; arrow < arrows; arrow++) {
-      const [x, y] = between(from, to, (arrow + 0.5) / arrows);
-      const head = pathThrough([[x - dy, y + dx], [x + dx, y + dy], [x + dy, y - dx]]);
-      strokePath(pen, head, this.theme.colour("arrow"), 1.2 * pixel);
+    const count = Math.ceil(length / Math.max(ARROW_SPACING * pixel, 6 * this.ground.radius));
+    const arrows = new Path2D();
+    for (let arrow = 0; arrow < count; arrow++) {
+      const [x, y] = between(from, to, (arrow + 0.5) / count + ((isTwoWay ? 0.6 : -0.5) * size) / length);
+      arrows.addPath(pathThrough([[x - dy, y + dx], [x + dx, y + dy], [x + dy, y - dx]]));
     }
-  }
-
-  /** A name is left out if it does not fit its area, or would run into another. */
-  #drawNames(pen, areas) {
-    const { theme, camera } = this;
-    const taken = [];
-    for (const { kind, name, bounds } of areas) {
-      const text = shortened(name);
-      const [width, height] = [labelWidth(text), 13].map((pixels) => pixels / camera.scale);
-      const [x, y] = middleOf(bounds);
-      if (kind.labelled === "inside") {
-        const fits = width < bounds.right - bounds.left && height < bounds.top - bounds.bottom;
-        if (fits) drawLabel(pen, text, [x, y], { colour: theme.colour("quiet"), weight: 400, size: 10 });
-        continue;
-      }
-      const room = boundsOf([[x - width / 2, bounds.top], [x + width / 2, bounds.top + height]]);
-      if (taken.some((other) => overlap(room, other))) continue;
-      taken.push(room);
-      const style = { colour: theme.colour(`${kind.colour}-edge`), halo: theme.colour("floor"), rise: 9 };
-      drawLabel(pen, text, [x, bounds.top], style);
-    }
+    return arrows;
   }
 }

@@ -3,7 +3,9 @@
 /** The kinds of named area, in drawing order. `colour` names the theme's `--colour` and `--colour-edge`. */
 const AREA_KINDS = [
   { key: "shelves", noun: "Shelf", colour: "shelf", labelled: "inside" },
-  { key: "stations", noun: "Station", colour: "station", labelled: "above" },
+  { key: "parking", noun: "Parking place", colour: "parking", labelled: "inside" },
+  { key: "chargers", noun: "Charger", colour: "charger", labelled: "beside" },
+  { key: "stations", noun: "Station", colour: "station", labelled: "beside" },
 ];
 
 function groundOf(site) {
@@ -26,11 +28,14 @@ function groundOf(site) {
       bounds: boundsOf(points),
     };
   });
+  const driven = new Set(roads.map(({ ends }) => ends));
+  for (const road of roads) road.isTwoWay = driven.has(road.reverse);
   return {
     floor: outline(site.floor),
     obstacles: site.obstacles.map(outline),
     junctions: site.junctions,
     radius: site.robot.radius,
+    footprint: site.robot.footprint,
     roads,
     areas,
     /** Where units are handled, as clips number them. */

@@ -32,7 +32,7 @@ class Heat {
         fillPath(pen, circle(point, Math.max(0.7 * this.square, pixel)), colour(value));
       }
       for (const { path, value } of this.roads) {
-        if (value > 0) strokePath(pen, path, colour(value), Math.max(2 * this.radius, 2.5 * pixel));
+        if (value > 0) strokePath(pen, path, colour(value), Math.max(1.5 * this.radius, 3 * pixel));
       }
     } else {
       for (const { point, value } of this.waiting.filter(inView)) {

@@ -34,8 +34,8 @@ function describeSpot({ player, ground, heat, camera, layer }, point) {
 }
 
 function describeRobot({ plan, scene }, robot) {
-  const { activity, product } = scene.robots[robot];
-  return [plan.robots[robot], `${ACTIVITY_NAMES[activity]}, ${product === null ? "empty" : `with ${product}`}`];
+  const { activity, load } = scene.robots[robot];
+  return [plan.robots[robot], `${ACTIVITY_NAMES[activity]}, ${load.length ? `with ${loadText(load)}` : "empty"}`];
 }
 
 /** Show the words beside a pixel of the stage, or hide the tip if there are none. */

@@ -6,7 +6,10 @@ const ROBOT_FACTS = {
     if (robot.activity === "handling" && route.next) return route.next.pick ? "Picking" : "Dropping";
     return robot.activity === "driving" ? `Driving at ${fixed(robot.speed, 2)} m/s` : ACTIVITY_NAMES[robot.activity];
   },
-  Load: ({ robot }) => robot.product ?? "Empty",
+  Load: ({ robot }) => (robot.load.length ? loadText(robot.load) : "Empty"),
+  Order: ({ robot, route }) =>
+    [...new Set([...robot.load, route.next].flatMap((each) => each?.order ?? []))].join(", ") || "–",
+  Charge: ({ robot }) => `${fixed(100 * robot.charge, 1)}%`,
   Position: ({ robot, origin }) => `${fixed(robot.x + origin[0], 2)}, ${fixed(robot.y + origin[1], 2)} m`,
   Heading: ({ robot }) => `${((Math.round((360 * robot.heading) / TAU) % 360) + 360) % 360}°`,
   Last: ({ route: { last }, errand }) => (last ? errand(last.pick ? "Picked" : "Dropped", last) : "–"),
@@ -21,7 +24,9 @@ const ROBOT_FACTS = {
 class Inspector {
   constructor(player, ground) {
     Object.assign(this, { player, ground });
-    this.facts = Object.entries(ROBOT_FACTS).map(([name, write]) => {
+    const applies = { Order: player.plan.orders !== null, Charge: player.plan.site.robot.hasBattery };
+    const wanted = Object.entries(ROBOT_FACTS).filter(([name]) => applies[name] ?? true);
+    this.facts = wanted.map(([name, write]) => {
       const value = element("dd", { id: `robot-${name.toLowerCase()}` });
       byId("robot-facts").append(element("dt", {}, name), value);
       return { value, write };
@@ -54,9 +59,11 @@ class Census {
     };
     this.player = player;
     this.entries = [
-      ...ACTIVITIES.map((each) => entry(each, "", ACTIVITY_NAMES[each], ({ activity }) => activity === each)),
-      entry("quiet", "", "Loaded", ({ product }) => product !== null),
-      entry("quiet", "hollow", "Empty", ({ product }) => product === null),
+      ...activitiesOn(player.plan.site).map((each) =>
+        entry(each, "", ACTIVITY_NAMES[each], ({ activity }) => activity === each),
+      ),
+      entry("quiet", "", "Loaded", ({ load }) => load.length > 0),
+      entry("quiet", "hollow", "Empty", ({ load }) => load.length === 0),
     ];
   }
 

@@ -10,7 +10,7 @@ async function start() {
   const stage = new Stage(player, ground, theme);
   showStatistics(plan, ground, (point) => stage.reveal(point));
   listenToKeys(player, stage, theme);
-  player.views.push(stage, new Census(player), new Inspector(player, ground), new DeliveryChart(player));
+  player.views.push(stage, new Census(player), new Inspector(player, ground), ...chartsOf(player));
   player.views.push(new Transport(player), new Bookmark(player));
   player.refresh();
 }

@@ -24,6 +24,6 @@ function drawLabel(pen, text, [x, y], { colour, halo, rise = 0, weight = 600, si
 }
 
 /** About how wide a label is, in pixels. */
-const labelWidth = (text) => 6.5 * text.length;
+const labelWidth = (text) => 7.5 * text.length;
 
 const shortened = (text) => (text.length > 24 ? `${[...text].slice(0, 23).join("")}…` : text);

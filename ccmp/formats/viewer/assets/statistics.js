@@ -1,18 +1,24 @@
 // The figures that hold for the whole plan, written once.
 
-const ACTIVITY_NAMES = { driving: "Driving", turning: "Turning", handling: "Handling", waiting: "Waiting" };
 const RANKED_AT_FIRST = 5;
+
+/** The activities that the site allows for. */
+function activitiesOn({ robot, parking, chargers }) {
+  const possible = { charging: robot.hasBattery, parked: parking.length + chargers.length > 0 };
+  return Object.keys(ACTIVITY_NAMES).filter((activity) => possible[activity] ?? true);
+}
 
 function showStatistics(plan, ground, reveal) {
   const { site, usage } = plan;
   const units = plan.deliveries.at(-1);
   const facts = [counted(plan.robots.length, "robot"), counted(units, "unit"), counted(plan.products, "product")];
+  if (plan.orders !== null) facts.splice(1, 0, counted(plan.orders, "order"));
   document.title = `${site.name} · ccmp replay`;
   setText(byId("site-name"), site.name);
   setText(byId("plan-facts"), [...facts, `${plan.planner} plan`].join(" · "));
   showFigures(plan, units);
   showBound(plan);
-  showFleetTime(usage.fleet);
+  showFleetTime(usage.fleet, activitiesOn(site));
   const ranked = (places, seconds, pointOf) =>
     places
       .map((place, index) => ({ name: place.name, point: pointOf(place), share: ratio(seconds[index], plan.duration) }))
@@ -43,9 +49,9 @@ function showBound({ makespan, lowerBound }) {
   setText(byId("bound-note"), `The lower bound on the makespan is ${spanText(lowerBound)}.`);
 }
 
-function showFleetTime(seconds) {
-  const total = ACTIVITIES.reduce((sum, activity) => sum + seconds[activity], 0);
-  for (const activity of ACTIVITIES) {
+function showFleetTime(seconds, activities) {
+  const total = activities.reduce((sum, activity) => sum + seconds[activity], 0);
+  for (const activity of activities) {
     const share = ratio(seconds[activity], total);
     byId("fleet-bar").append(stackPart(activity, share));
     byId("fleet-key").append(legendItem(activity, "", ACTIVITY_NAMES[activity], element("b", {}, percent(share))));

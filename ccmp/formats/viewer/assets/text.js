@@ -1,4 +1,4 @@
-// Numbers and times as people read and type them.
+// Numbers, times and loads as people read and type them.
 
 const DAY = 86400;
 const UNITS_OF_TIME = { d: DAY, h: 3600, m: 60, s: 1 };
@@ -12,6 +12,22 @@ const counted = (number, noun) => `${whole(number)} ${noun}${Math.round(number) 
 const fixed = (number, digits) => number.toFixed(digits).replace(/^-(?=[0.]*$)/, "");
 const percent = (share) => `${fixed(100 * share, share > 0 && share < 0.0995 ? 1 : 0)}%`;
 const ratio = (part, total) => (total > 0 ? part / total : 0);
+
+const ACTIVITY_NAMES = {
+  driving: "Driving",
+  turning: "Turning",
+  handling: "Handling",
+  waiting: "Waiting",
+  charging: "Charging",
+  parked: "Parked",
+};
+
+/** What a robot carries, as `bolt, 2 × nut`. */
+function loadText(load) {
+  const units = new Map();
+  for (const { product } of load) units.set(product, (units.get(product) ?? 0) + 1);
+  return [...units].map(([product, count]) => (count > 1 ? `${count} × ${product}` : product)).join(", ");
+}
 
 /** A moment, as `4:05.5`, `1:04:05.5` or `2d 01:04:05.5`. */
 function clockText(time, digits = 0) {
