@@ -194,7 +194,7 @@ def _allowance(course: _Course, gate: Record, body: Record, other: Record, wante
             leader = limit - slope * (touch - other.distance)
             if leader >= body.distance:
                 best = max(best, leader + min(slope, slope * slope) * braking)
-    return best
+    return float(best)
 
 
 @inline_kernel

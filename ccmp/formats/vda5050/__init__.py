@@ -12,7 +12,7 @@ from ccmp.formats.atomic import replacing
 from ccmp.formats.cargo import Cargo
 from ccmp.formats.excerpts import Excerpts, require_valid
 from ccmp.formats.vda5050.messages import DIALECTS, Errand, Fleet
-from ccmp.formats.window import check_window
+from ccmp.formats.window import listing_end
 from ccmp.model import InputError, Plan, Progress, silent
 from ccmp.motion.pid import control_step
 
@@ -64,9 +64,7 @@ def estimate_bytes(plan: Plan, start: float, end: float | None) -> int:
 
 
 def _window(excerpts: Excerpts, start: float, end: float | None) -> tuple[float, float]:
-    duration = excerpts.duration
-    check_window(start, end, duration)
-    return min(start, duration), duration if end is None else min(end, duration)
+    return min(start, excerpts.duration), min(listing_end(start, end, excerpts.duration), excerpts.duration)
 
 
 def _lines(excerpts: Excerpts, version: str, start: float, end: float, progress: Progress) -> Iterator[str]:
