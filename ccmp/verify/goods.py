@@ -30,13 +30,15 @@ class Ledger:
                 self._uses[manifest] += uses * plays
 
     def check(self) -> None:
-        """Report whatever does not balance."""
+        """Report whatever does not balance. With orders, stock and workload are left to the `Orderbook`."""
+        self._check_manifests()
+        if self._plan.service is not None:
+            return
         handled: Counter[tuple[str, str]] = Counter()
         delivered: Counter[str] = Counter()
         for _, lot, positions in self._moved_lots():
             handled[lot.shelf, lot.product] += positions.stop - positions.start
             delivered[lot.product] += positions.stop - positions.start
-        self._check_manifests()
         self._check_stock(handled)
         self._check_workload(delivered)
 
@@ -67,10 +69,7 @@ class Ledger:
             stock = site.shelves[shelf].stock.get(product, 0)
             if not units <= stock and self._report.has_room(Rule.STOCK):
                 allowed = int(stock) if stock > 0 else 0
-                if site.mode == Mode.PICK:
-                    deed = f"finds no {product} left on shelf {shelf}, which holds {allowed}"
-                else:
-                    deed = f"finds no room for {product} on shelf {shelf}, which takes {allowed}"
+                deed = out_of_stock(shelf, product, allowed, site.mode == Mode.PICK)
                 at, handling = self._locate(self._select(product, shelf), allowed)
                 self._report.blame_handling(Rule.STOCK, f"{deed}; the plan needs {units}", at, handling)
 
@@ -116,6 +115,13 @@ class Ledger:
             if taken > allowed:
                 return int(index)
         raise AssertionError("the pass takes no more units than are allowed")
+
+
+def out_of_stock(shelf: str, product: str, stock: int, picks: bool) -> str:
+    """What to say of the robot that comes for one unit more than the stock."""
+    if picks:
+        return f"finds no {product} left on shelf {shelf}, which holds {stock}"
+    return f"finds no room for {product} on shelf {shelf}, which takes {stock}"
 
 
 def _after(used: Mapping[int, int], per_pass: Counter[int], passes: int) -> dict[int, int]:

@@ -42,13 +42,15 @@ class Terms(NamedTuple):
     pick_time: float
     drop_time: float
     picks_at_shelves: bool
+    by_order: bool
+    """If so, order lines and not the mode say where units go, and picks and drops need not alternate."""
 
 
-def check_handlings(handlings: Records, tracks: Tracks, site: Site) -> Records:
+def check_handlings(handlings: Records, tracks: Tracks, site: Site, *, by_order: bool = False) -> Records:
     """The faults of a block's handlings."""
     faults = SHEET.blank(tracks.robots)
     handlings = for_kernels(handlings, HANDLING)
-    terms = Terms(float(site.robot.pick_time), float(site.robot.drop_time), site.mode == Mode.PICK)
+    terms = Terms(float(site.robot.pick_time), float(site.robot.drop_time), site.mode == Mode.PICK, by_order)
     latest, holders = np.full(tracks.robots, NONE), np.full(len(site.stations), NONE)
     _check_all(handlings, tracks.stretches, tracks.first, terms, tracks.first.copy(), latest, holders, faults)
     return faults
@@ -72,7 +74,7 @@ def _check_all(
         faults = sheet[track]
         _check_terms(handling, terms, faults)
         if latest[track] != NONE:
-            _check_turn(handlings[latest[track]], handling, faults)
+            _check_turn(handlings[latest[track]], handling, terms, faults)
         latest[track] = index
         cursors[track] = _check_rest(handling, stretches, cursors[track], first[track + 1] - 1, faults)
         if not handling.at_shelf:
@@ -87,16 +89,16 @@ def _check_terms(handling: Record, terms: Terms, faults: Record) -> None:
     if taken < (terms.pick_time if handling.pick else terms.drop_time) - TOLERANCE:
         fault = faults.short_pick if handling.pick else faults.short_drop
         note(fault, handling.start, handling.x, handling.y, taken)
-    if (handling.pick == handling.at_shelf) != terms.picks_at_shelves:
+    if (handling.pick == handling.at_shelf) != terms.picks_at_shelves and not terms.by_order:
         fault = faults.not_pick_mode if terms.picks_at_shelves else faults.not_sort_mode
         note(fault, handling.start, handling.x, handling.y, 0.0)
 
 
 @kernel
-def _check_turn(previous: Record, handling: Record, faults: Record) -> None:
+def _check_turn(previous: Record, handling: Record, terms: Terms, faults: Record) -> None:
     if handling.start < previous.end - TOLERANCE:
         note(faults.overlap, handling.start, handling.x, handling.y, previous.end - handling.start)
-    if handling.pick == previous.pick:
+    if handling.pick == previous.pick and not terms.by_order:
         fault = faults.picks_loaded if handling.pick else faults.drops_empty
         note(fault, handling.start, handling.x, handling.y, 0.0)
 

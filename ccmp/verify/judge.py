@@ -5,13 +5,20 @@ from itertools import islice
 
 import numpy as np
 
-from ccmp.model import Plan, Progress, Records
-from ccmp.verify import handling, kinematics, roads, separation
+from ccmp.model import Plan, Progress, Records, Traffic
+from ccmp.verify import handling, kinematics, roads, separation, sweeps
+from ccmp.verify.batteries import Batteries
+from ccmp.verify.charging import check_chargings
+from ccmp.verify.footprints import bodies_of
 from ccmp.verify.goods import Ledger
+from ccmp.verify.headings import Headings
 from ccmp.verify.kinematics import Ends
-from ccmp.verify.loads import Flags, follow_loads
+from ccmp.verify.laden import Laden
+from ccmp.verify.loads import follow_loads
+from ccmp.verify.pieces import Flags
 from ccmp.verify.reach import check_reach
 from ccmp.verify.report import MOST_PER_RULE, Report
+from ccmp.verify.service import Orderbook
 from ccmp.verify.structure import motion_flaw, outline_flaws
 from ccmp.verify.timeline import Pass, Timeline
 from ccmp.verify.tracks import Tracks, split_tracks
@@ -35,6 +42,7 @@ def judge(plan: Plan, progress: Progress) -> Verdict:
         progress(STAGE, done / (len(blocks) + 1))
     trial.check_joins()
     trial.check_start_and_end()
+    trial.batteries.check()
     check_reach(plan, trial.timeline, trial.report)
     Ledger(plan, trial.timeline, trial.report).check()
     progress(STAGE, 1.0)
@@ -47,9 +55,13 @@ class Trial:
     def __init__(self, plan: Plan) -> None:
         self.timeline = Timeline(plan)
         self.report = Report(self.timeline, plan.site.robot)
-        self._site, self._robots = plan.site, int(plan.robots)
+        self.batteries = Batteries(plan, self.timeline, self.report)
+        self._plan, self._site, self._robots = plan, plan.site, int(plan.robots)
         self._kinematics = kinematics.Kinematics(plan.site)
-        self._roads = roads.Roads(plan.site)
+        roams = plan.site.traffic == Traffic.FREE
+        self._roads = None if roams else roads.Roads(plan.site)
+        self._sweeps = sweeps.Sweeps(plan.site) if roams or plan.site.robot.footprint else None
+        self._headings, self._laden = Headings(plan), Laden(plan.site.robot, self.report)
         self._ends: dict[int, Ends] = {}
 
     def check_block(self, index: int) -> None:
@@ -60,12 +72,13 @@ class Trial:
             self.report.add(Violation(Rule.MALFORMED, f"block {index}: {flaw}."))
         elif at is not None:
             tracks, least = split_tracks(records, duration, self._robots), self._site.robot.separation
+            bodies = bodies_of(self._site.robot, tracks.stretches)
             if len(records) < _WORTH_A_THREAD:
                 self._check_each_track(index, tracks, at)
-                faults = separation.check_separation(tracks, least)
+                faults = separation.check_separation(tracks, least, bodies)
             else:
                 with ThreadPoolExecutor(1) as pool:
-                    pending = pool.submit(separation.check_separation, tracks, least)
+                    pending = pool.submit(separation.check_separation, tracks, least, bodies)
                     self._check_each_track(index, tracks, at)
                     faults = pending.result()
             self.report.read(separation.SHEET, faults, at)
@@ -73,9 +86,17 @@ class Trial:
     def _check_each_track(self, index: int, tracks: Tracks, at: Pass) -> None:
         faults, self._ends[index] = self._kinematics.check_block(tracks)
         self.report.read(kinematics.SHEET, faults, at)
-        self.report.read(roads.SHEET, self._roads.check_block(tracks), at)
-        faults = handling.check_handlings(self.timeline.blocks[index].handlings, tracks, self._site)
+        if self._roads is not None:
+            self.report.read(roads.SHEET, self._roads.check_block(tracks), at)
+        if self._sweeps is not None:
+            self.report.read(sweeps.SHEET, self._sweeps.check_block(tracks), at)
+        block, by_order = self.timeline.blocks[index], self._plan.service is not None
+        faults = handling.check_handlings(block.handlings, tracks, self._site, by_order=by_order)
         self.report.read(handling.SHEET, faults, at)
+        self._headings.check_block(tracks, block.handlings, at, self.report)
+        self._laden.check_block(index, tracks, block.handlings, at)
+        check_chargings(block, tracks, self._site, at, self.report)
+        self.batteries.note_block(index, tracks)
 
     def check_joins(self) -> None:
         for (before, after), at in self.timeline.joins().items():
@@ -87,7 +108,10 @@ class Trial:
     def check_start_and_end(self) -> None:
         """The fleet starts at rest and empty, and ends so."""
         runs = self.timeline.runs
-        loaded = follow_loads(self.timeline, self._robots, self.report)
+        if self._plan.service is None:
+            loaded = follow_loads(self.timeline, self._robots, self._laden, self.report)
+        else:
+            loaded = Orderbook(self._plan, self._plan.service, self.report).check()
         if runs and (ends := self._ends.get(runs[0][0])):
             moving = abs(ends.opening["speed"]) > TOLERANCE
             self._blame(Rule.START_MOVING, "starts the plan in motion", Pass(0), ends.opening, moving)

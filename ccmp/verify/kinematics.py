@@ -1,4 +1,6 @@
-"""Each robot moves as a tricycle within its limits, with no jump between stretches or between passes.
+"""Each robot moves within its limits, with no jump between stretches or between passes.
+
+A differential drive moves as a tricycle does, but may also reverse, and steer freely while at rest.
 
 Errors within the tolerance must not add up, so each track runs up a *debt*. Every error adds to it, and it is
 forgiven at `DRIFT_RATE`. A pass starts owing `TOLERANCE`, may never owe twice that, and may owe no more than
@@ -14,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccmp.jit import kernel
-from ccmp.model import STRAIGHT, STRETCH, Records, Site
+from ccmp.model import STRAIGHT, STRETCH, Drive, Records, Site, Traffic
 from ccmp.verify.faults import Charge, Record, Sheet, note
 from ccmp.verify.tracks import CREEP, Tracks, points_ahead, position, rolled
 from ccmp.verify.verdict import TOLERANCE, Rule
@@ -27,15 +29,15 @@ _LEAST_BEND = 1e-9  # anything less is rounding, and cheap enough to count as de
 BEND = np.dtype([("x", "<f8"), ("y", "<f8"), ("heading", "<f8"), ("angle", "<f8")], align=True)
 """A junction where a road arriving with `heading` goes on at an `angle` that counts as straight."""
 
+_CURVES = "curves, rolling with its wheel {value:.3g} rad from straight ahead or from a right angle"
+
 SHEET = Sheet(
     speed=Charge(Rule.SPEED, "reaches a wheel speed of {value:.7g} m/s; the limit is {robot.max_speed:g}"),
     accel=Charge(Rule.ACCELERATION, "accelerates at {value:.7g} m/s²; the limit is {robot.max_accel:g}"),
     steer_rate=Charge(Rule.STEERING_RATE, "steers at {value:.7g} rad/s; the limit is {robot.steer_rate:g}"),
     steer=Charge(Rule.STEERING_ANGLE, "steers to {value:.7g} rad; the limit is a right angle"),
-    curve=Charge(
-        Rule.OFF_ROAD,
-        "curves, rolling with its wheel {value:.3g} rad from straight ahead or from a right angle",
-    ),
+    curve=Charge(Rule.OFF_ROAD, _CURVES),
+    free_curve=Charge(Rule.CURVE, _CURVES),
     reverse=Charge(Rule.WRONG_WAY, "reverses by {value:.3g} m"),
     position_jump=Charge(Rule.CONTINUITY, "jumps by {value:.3g} m"),
     heading_jump=Charge(Rule.CONTINUITY, "changes heading by {value:.3g} rad in no time"),
@@ -52,6 +54,8 @@ class Limits(NamedTuple):
     accel: float
     steer_rate: float
     wheelbase: float
+    differential: bool
+    roams: bool
 
 
 class Ends(NamedTuple):
@@ -68,7 +72,12 @@ class Kinematics:
     def __init__(self, site: Site) -> None:
         robot = site.robot
         self._limits = Limits(
-            *map(float, (robot.max_speed, robot.max_accel, robot.steer_rate, robot.wheelbase))
+            speed=float(robot.max_speed),
+            accel=float(robot.max_accel),
+            steer_rate=float(robot.steer_rate),
+            wheelbase=float(robot.wheelbase),
+            differential=robot.drive == Drive.DIFFERENTIAL,
+            roams=site.traffic == Traffic.FREE,
         )
         self._bends = _slight_bends(site)
 
@@ -83,7 +92,7 @@ class Kinematics:
     def check_join(self, before: Ends, successor: NDArray[np.int32], after: Ends) -> Records:
         """The faults where one pass meets the next, by the tracks and times of the earlier."""
         faults = SHEET.blank(len(successor))
-        _check_join(before.closing, before.debts, after.opening[successor], self._bends, faults)
+        _check_join(before.closing, before.debts, after.opening[successor], self._limits, self._bends, faults)
         return faults
 
 
@@ -95,11 +104,12 @@ def _slight_bends(site: Site) -> Records:
         leaving[x0, y0].add(math.atan2(y1 - y0, x1 - x0))
         arriving[x1, y1].add(math.atan2(y1 - y0, x1 - x0))
     bends = [
-        (*junction, heading, angle)
+        (*junction, heading + facing, angle)
         for junction, headings in arriving.items()
         for heading in headings
         for onward in leaving[junction]
         if _LEAST_BEND < abs(angle := math.remainder(onward - heading, math.tau)) < STRAIGHT
+        for facing in ((0.0, math.pi) if site.robot.drive == Drive.DIFFERENTIAL else (0.0,))
     ]
     return np.array(sorted(bends), BEND)
 
@@ -124,7 +134,7 @@ def _check_tracks(
             debt += _check_kind(stretch, end, limits, faults)
             debt = max(0.0, debt - DRIFT_RATE * (end.start - stretch.start))
             if index < last:
-                debt += _check_jump(end, stretches[index + 1], bends, faults)
+                debt += _check_jump(end, stretches[index + 1], limits, bends, faults)
             if debt > 2 * TOLERANCE:
                 note(faults.drift, end.start, end.x, end.y, debt)
                 debt = 0.0
@@ -133,11 +143,16 @@ def _check_tracks(
 
 @kernel
 def _check_join(
-    closing: Records, debts: NDArray[np.float64], opening: Records, bends: Records, sheet: Records
+    closing: Records,
+    debts: NDArray[np.float64],
+    opening: Records,
+    limits: Limits,
+    bends: Records,
+    sheet: Records,
 ) -> None:
     for track in range(len(closing)):
         end, faults = closing[track], sheet[track]
-        debt = debts[track] + _check_jump(end, opening[track], bends, faults)
+        debt = debts[track] + _check_jump(end, opening[track], limits, bends, faults)
         if debt > TOLERANCE:
             note(faults.drift, end.start, end.x, end.y, debt)
 
@@ -158,13 +173,19 @@ def _check_limits(stretch: Record, end: Record, limits: Limits, faults: Record) 
     """Speed and steering angle are linear in time, so their extremes are at the ends."""
     if abs(stretch.accel) > limits.accel + TOLERANCE:
         note(faults.accel, stretch.start, stretch.x, stretch.y, stretch.accel)
-    if abs(stretch.steer_rate) > limits.steer_rate + TOLERANCE:
+    if abs(stretch.steer_rate) > limits.steer_rate + TOLERANCE and not _steers_freely(stretch, end, limits):
         note(faults.steer_rate, stretch.start, stretch.x, stretch.y, stretch.steer_rate)
     for state in (stretch, end):
         if abs(state.speed) > limits.speed + TOLERANCE:
             note(faults.speed, state.start, state.x, state.y, state.speed)
         if abs(state.steer) > math.pi / 2 + TOLERANCE:
             note(faults.steer, state.start, state.x, state.y, state.steer)
+
+
+@kernel
+def _steers_freely(before: Record, after: Record, limits: Limits) -> bool:
+    free: bool = limits.differential and max(abs(before.speed), abs(after.speed)) <= TOLERANCE
+    return free
 
 
 @kernel
@@ -181,24 +202,29 @@ def _check_kind(stretch: Record, end: Record, limits: Limits, faults: Record) ->
         curve = travel * askew / limits.wheelbase * (1 + travel)  # bounds the turn and the sideways shift
         backward = (travel - net) / 2
         creep = travel - backward if net <= CREEP else 0.0
+        if limits.differential:
+            forward = travel - backward
+            backward, creep = 0.0, forward * (forward <= CREEP) + backward * (backward <= CREEP)
     else:
         square = math.copysign(math.pi / 2, stretch.steer)
         askew = max(abs(stretch.steer - square), abs(end.steer - square))
         curve = travel * askew * (1 + 1 / limits.wheelbase)  # bounds the shift and the turn that is lost
         backward = creep = 0.0
     if curve > TOLERANCE:
-        note(faults.curve, stretch.start, stretch.x, stretch.y, askew)
+        note(faults.free_curve if limits.roams else faults.curve, stretch.start, stretch.x, stretch.y, askew)
     if backward > TOLERANCE:
         note(faults.reverse, stretch.start, stretch.x, stretch.y, backward)
     return _as_debt(max(curve, backward)) + _as_debt(creep)
 
 
 @kernel
-def _check_jump(end: Record, following: Record, bends: Records, faults: Record) -> float:
+def _check_jump(end: Record, following: Record, limits: Limits, bends: Records, faults: Record) -> float:
     """The next stretch starts in the state that the last one reached. Returns the error."""
     shift = math.hypot(following.x - end.x, following.y - end.y)
     turn = _wrap(following.heading - end.heading)
     steer, speed = following.steer - end.steer, following.speed - end.speed
+    if _steers_freely(end, following, limits):
+        steer = 0.0
     if _LEAST_BEND < abs(turn) < STRAIGHT + TOLERANCE:
         turn = _beyond_bend(end, turn, bends)
     if shift > TOLERANCE:

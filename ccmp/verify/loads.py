@@ -1,17 +1,18 @@
 """Along each robot, through every join, picks and drops alternate. It starts empty and ends empty."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ccmp.model import Block
 from ccmp.verify.handling import DROPS_EMPTY, PICKS_LOADED
+from ccmp.verify.laden import Laden
+from ccmp.verify.pieces import Flags
 from ccmp.verify.report import Report
 from ccmp.verify.timeline import Indices, Pass, Timeline, power
 from ccmp.verify.verdict import Rule
-
-Flags = NDArray[np.bool_]
 
 
 class Duty(NamedTuple):
@@ -24,12 +25,12 @@ class Duty(NamedTuple):
     predecessor: Indices
 
 
-def follow_loads(timeline: Timeline, robots: int, report: Report) -> Flags:
+def follow_loads(timeline: Timeline, robots: int, laden: Laden, report: Report) -> Flags:
     """Check each robot's first handling in every pass. Returns which of the last pass's tracks end loaded."""
     duties = {block: _duty(timeline.blocks[block]) for block in timeline.first_pass}
     loaded = np.zeros(robots, bool)
     for run, (block, repeats) in enumerate(timeline.runs):
-        loaded = _follow_run(run, repeats, duties[block], loaded, report)
+        loaded = _follow_run(run, repeats, duties[block], loaded, partial(laden.check_pass, block), report)
     return loaded[timeline.block(Pass(-1)).successor] if timeline.runs else loaded
 
 
@@ -40,7 +41,9 @@ def _duty(block: Block) -> Duty:
     return Duty(busy, first, ~pick[first], pick[::-1][from_end], np.argsort(block.successor))
 
 
-def _follow_run(run: int, repeats: int, duty: Duty, loaded: Flags, report: Report) -> Flags:
+def _follow_run(
+    run: int, repeats: int, duty: Duty, loaded: Flags, on_pass: Callable[[Pass, Flags], None], report: Report
+) -> Flags:
     """The loads, by track, after a run. At most one pass more than there are robots is played.
 
     By then every cycle of the permutation has gone round. On a cycle with a busy track the loads have
@@ -49,6 +52,7 @@ def _follow_run(run: int, repeats: int, duty: Duty, loaded: Flags, report: Repor
     settled = np.zeros(len(loaded), bool)
     played = min(repeats, len(loaded) + 1)
     for repeat in range(played):
+        on_pass(Pass(run, repeat), loaded)
         for wrong in np.flatnonzero(loaded[duty.busy] != duty.starts_loaded):
             deed = DROPS_EMPTY if duty.starts_loaded[wrong] else PICKS_LOADED
             report.blame_handling(Rule.LOAD, deed, Pass(run, repeat), duty.first_handling[wrong])

@@ -2,15 +2,16 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from typing import NamedTuple
 
 import numpy as np
 
 from ccmp.jit import kernel
-from ccmp.model import STRAIGHT, Records, Site
+from ccmp.model import STRAIGHT, Drive, Records, Site
 from ccmp.verify.faults import Charge, Record, Sheet, note
-from ccmp.verify.open_space import blocked_parts
+from ccmp.verify.open_space import DISC_BLOCKED, blocked_parts
 from ccmp.verify.timeline import Indices
-from ccmp.verify.tracks import CREEP, Tracks, points_ahead, rolled
+from ccmp.verify.tracks import CREEP, Tracks, points_ahead, position, rolled
 from ccmp.verify.verdict import TOLERANCE, Rule
 
 LINE = np.dtype(
@@ -32,19 +33,30 @@ BLOCKED = np.dtype([("low", "<f8"), ("high", "<f8")], align=True)
 SHEET = Sheet(
     off_road=Charge(Rule.OFF_ROAD, "is off the roads from here"),
     wrong_way=Charge(Rule.WRONG_WAY, "drives against the road's direction"),
-    blocked=Charge(
-        Rule.OPEN_SPACE, "comes closer than its radius, {robot.radius:g} m, to a wall, shelf or obstacle"
-    ),
+    blocked=DISC_BLOCKED,
 )
 
 _PROBE = 1e-3  # metres to look ahead when telling the wrong way from no road at all
+
+
+class Leg(NamedTuple):
+    """Travel one way, along the unit direction `dx`, `dy`. Speed and acceleration count positive that way."""
+
+    start: float
+    x: float
+    y: float
+    dx: float
+    dy: float
+    length: float
+    speed: float
+    accel: float
 
 
 class Roads:
     """A site's roads, ordered by inlet so that those which leave a junction lie together."""
 
     def __init__(self, site: Site) -> None:
-        blocked = blocked_parts(site)
+        blocked = {} if site.robot.footprint else blocked_parts(site)  # footprints are left to `Sweeps`
         order = sorted(range(len(site.roads)), key=lambda road: site.roads[road].inlet)
         inlets = [site.roads[road].inlet for road in order]
         lines = []
@@ -60,46 +72,68 @@ class Roads:
             )
         self._lines = np.array(lines, LINE)
         self._blocked = np.array(parts, BLOCKED)
+        self._reverses = site.robot.drive == Drive.DIFFERENTIAL
 
     def check_block(self, tracks: Tracks) -> Records:
         """The faults of a block's tracks. A track is followed until it first leaves the roads."""
         faults = SHEET.blank(tracks.robots)
-        _check_tracks(*tracks, self._lines, self._blocked, faults)
+        _check_tracks(*tracks, self._reverses, self._lines, self._blocked, faults)
         return faults
 
 
 @kernel
 def _check_tracks(
-    stretches: Records, first: Indices, duration: float, lines: Records, blocked: Records, sheet: Records
+    stretches: Records,
+    first: Indices,
+    duration: float,
+    reverses: bool,
+    lines: Records,
+    blocked: Records,
+    sheet: Records,
 ) -> None:
     for track in range(len(sheet)):
         line, last = len(lines), first[track + 1] - 1
         for index in range(first[track], last + 1):
             stretch = stretches[index]
             elapsed = (stretches[index + 1].start if index < last else duration) - stretch.start
-            line = _follow(stretch, elapsed, line, lines, blocked, sheet[track])
+            since = 0.0
+            if reverses and stretch.speed * (stretch.speed + stretch.accel * elapsed) < 0:
+                since = -stretch.speed / stretch.accel
+                line = _follow(_leg(stretch, 0.0, since, reverses), line, lines, blocked, sheet[track])
+                if line == len(lines):
+                    break
+            line = _follow(_leg(stretch, since, elapsed, reverses), line, lines, blocked, sheet[track])
             if line == len(lines):
                 break
 
 
 @kernel
-def _follow(
-    stretch: Record, elapsed: float, line: int, lines: Records, blocked: Records, faults: Record
-) -> int:
-    """Cover the stretch's path with roads, one after another. Returns the last, or `len(lines)` for none."""
-    length = rolled(stretch, elapsed)
-    if length > CREEP and points_ahead(stretch):
-        dx, dy = math.cos(stretch.heading), math.sin(stretch.heading)
+def _leg(stretch: Record, since: float, until: float, reverses: bool) -> Leg:
+    """The part of a stretch between two times into it. A tricycle that reverses is taken to stand."""
+    length = rolled(stretch, until) - rolled(stretch, since)
+    way = -1.0 if reverses and length < 0 else 1.0
+    x, y, dx, dy = stretch.x, stretch.y, 0.0, 0.0
+    if since > 0:
+        x, y = position(stretch, since)
+    if way * length > CREEP and points_ahead(stretch):
+        dx, dy = way * math.cos(stretch.heading), way * math.sin(stretch.heading)
     else:
-        length = dx = dy = 0.0
-    done = 0.0
+        length = 0.0
+    speed = stretch.speed + stretch.accel * since
+    return Leg(stretch.start + since, x, y, dx, dy, way * length, way * speed, way * stretch.accel)
+
+
+@kernel
+def _follow(leg: Leg, line: int, lines: Records, blocked: Records, faults: Record) -> int:
+    """Cover the leg with roads, one after another. Returns the last, or `len(lines)` for none."""
+    dx, dy, done = leg.dx, leg.dy, 0.0
     while True:
-        x, y, left = stretch.x + done * dx, stretch.y + done * dy, length - done
+        x, y, left = leg.x + done * dx, leg.y + done * dy, leg.length - done
         line = _find(lines, line, x, y, dx, dy, left)
         if line == len(lines):
             probe = min(left, _PROBE)
             against = _find(lines, line, x + probe * dx, y + probe * dy, -dx, -dy, 0.0) < len(lines)
-            note(faults.wrong_way if against else faults.off_road, _time_at(stretch, done), x, y, 0.0)
+            note(faults.wrong_way if against else faults.off_road, _time_at(leg, done), x, y, 0.0)
             return line
         road = lines[line]
         along = (x - road.x) * road.dx + (y - road.y) * road.dy
@@ -108,7 +142,7 @@ def _follow(
             part = blocked[index]
             if part.low <= max(along + step, 0.0) and min(along, road.length) <= part.high + CREEP:
                 ahead = max(part.low - along, 0.0)
-                note(faults.blocked, _time_at(stretch, done + ahead), x + ahead * dx, y + ahead * dy, 0.0)
+                note(faults.blocked, _time_at(leg, done + ahead), x + ahead * dx, y + ahead * dy, 0.0)
         if left <= step + TOLERANCE:
             return line
         done += step
@@ -145,8 +179,7 @@ def _carries(road: Record, x: float, y: float, dx: float, dy: float, left: float
 
 
 @kernel
-def _time_at(stretch: Record, distance: float) -> float:
-    """When the wheel has rolled this far."""
-    speeds = stretch.speed + math.sqrt(max(stretch.speed * stretch.speed + 2 * stretch.accel * distance, 0.0))
-    time: float = stretch.start + (2 * distance / speeds if speeds > 0 else 0.0)
-    return time
+def _time_at(leg: Leg, distance: float) -> float:
+    """When the robot has gone this far."""
+    speeds = leg.speed + math.sqrt(max(leg.speed * leg.speed + 2 * leg.accel * distance, 0.0))
+    return leg.start + (2 * distance / speeds if speeds > 0 else 0.0)

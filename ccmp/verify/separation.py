@@ -3,6 +3,9 @@
 The block is cut into slices of time that hold a few stretches for each robot. Within a slice, a sweep over
 bounding boxes finds the pairs that might come close. For those, the squared distance is a quartic in time
 between one stretch boundary and the next, and is minimised exactly.
+
+Robots with footprints may come closer, and only then are those compared. For discs `bodies` is None, and
+numba leaves that branch uncompiled.
 """
 
 import math
@@ -13,15 +16,23 @@ from numpy.typing import NDArray
 from ccmp.jit import kernel
 from ccmp.model import Records
 from ccmp.verify.faults import Charge, Record, Sheet, note
+from ccmp.verify.footprints import CLEAR, TOO_CLOSE, Bodies, approach
 from ccmp.verify.timeline import Indices
-from ccmp.verify.tracks import Tracks
+from ccmp.verify.tracks import Gap, Tracks
 from ccmp.verify.verdict import TOLERANCE, Rule
 
 SHEET = Sheet(
-    close=Charge(Rule.SEPARATION, "are {value:.7g} m apart; centres must keep {robot.separation:g} m")
+    close=Charge(Rule.SEPARATION, "are {value:.7g} m apart; centres must keep {robot.separation:g} m"),
+    touching=Charge(
+        Rule.CLEARANCE, "come {value:.3g} m too close; footprints must keep {robot.clearance:g} m apart"
+    ),
+    unproved=Charge(Rule.CLEARANCE, "spin so close for so long that their footprints cannot be proved clear"),
 )
 
-LEG = np.dtype([(name, "<f8") for name in ("start", "end", "x", "y", "vx", "vy", "ax", "ay")], align=True)
+LEG = np.dtype(
+    [*((name, "<f8") for name in ("start", "end", "x", "y", "vx", "vy", "ax", "ay")), ("stretch", "<i8")],
+    align=True,
+)
 """The path of a centre from `start` to `end`: its position and velocity at `start`, and its acceleration."""
 
 BOX = np.dtype(
@@ -38,7 +49,7 @@ _STRETCHES_PER_SLICE = 2  # for each robot, on average
 _HALVINGS = 60
 
 
-def check_separation(tracks: Tracks, separation: float) -> Records:
+def check_separation(tracks: Tracks, separation: float, bodies: Bodies | None = None) -> Records:
     """For each track, its first close approach to a later track."""
     faults = SHEET.blank(tracks.robots)
     if tracks.robots > 1:
@@ -49,7 +60,7 @@ def check_separation(tracks: Tracks, separation: float) -> Records:
         boxes["stretch"] = tracks.first[:-1]
         order = np.argsort(tracks.stretches["x"][tracks.first[:-1]])
         least = max(separation - TOLERANCE, separation / 2)
-        _check_slices(tracks.stretches, tracks.first, edges, least, legs, boxes, order, faults)
+        _check_slices(tracks.stretches, tracks.first, edges, least, bodies, legs, boxes, order, faults)
     return faults
 
 
@@ -59,6 +70,7 @@ def _check_slices(
     first: Indices,
     edges: NDArray[np.float64],
     least: float,
+    bodies: Bodies | None,
     legs: Records,
     boxes: Records,
     order: Indices,
@@ -71,7 +83,7 @@ def _check_slices(
             boxes[track].first_leg = free
             free = _trace(stretches, first[track + 1] - 1, start, end, boxes[track], legs)
         _sort_west_to_east(boxes, order)
-        _sweep(boxes, order, legs, end, least, sheet)
+        _sweep(boxes, order, legs, end, least, bodies, sheet)
 
 
 @kernel
@@ -85,7 +97,7 @@ def _trace(stretches: Records, last: int, start: float, end: float, box: Record,
     for index in range(box.stretch, last + 1):
         leg = legs[free]
         free += 1
-        leg.start = max(start, stretches[index].start)
+        leg.stretch, leg.start = index, max(start, stretches[index].start)
         leg.end = min(end, stretches[index + 1].start) if index < last else end
         _set_path(stretches[index], leg)
         _enclose(leg, box)
@@ -128,7 +140,15 @@ def _sort_west_to_east(boxes: Records, order: Indices) -> None:
 
 
 @kernel
-def _sweep(boxes: Records, order: Indices, legs: Records, end: float, least: float, sheet: Records) -> None:
+def _sweep(
+    boxes: Records,
+    order: Indices,
+    legs: Records,
+    end: float,
+    least: float,
+    bodies: Bodies | None,
+    sheet: Records,
+) -> None:
     for rank in range(len(order)):
         box = boxes[order[rank]]
         for later in range(rank + 1, len(order)):
@@ -136,28 +156,42 @@ def _sweep(boxes: Records, order: Indices, legs: Records, end: float, least: flo
             if other.west - box.east >= least:
                 break
             if other.south - box.north < least and box.south - other.north < least:
-                fault = sheet[min(order[rank], order[later])].close
-                if not fault.found and _come_close(legs, box.first_leg, other.first_leg, end, least, fault):
-                    fault.shared, fault.other = True, max(order[rank], order[later])
+                faults = sheet[min(order[rank], order[later])]
+                if not (faults.close.found or faults.touching.found or faults.unproved.found):
+                    partner = max(order[rank], order[later])
+                    _check_pair(legs, box.first_leg, other.first_leg, end, least, bodies, partner, faults)
 
 
 @kernel
-def _come_close(legs: Records, mine: int, theirs: int, end: float, least: float, fault: Record) -> bool:
-    """Walk two tracks' legs together to the end of the slice, and note an approach nearer than `least`."""
+def _check_pair(
+    legs: Records,
+    mine: int,
+    theirs: int,
+    end: float,
+    least: float,
+    bodies: Bodies | None,
+    partner: int,
+    faults: Record,
+) -> None:
+    """Walk two tracks' legs together to the end of the slice, and note an approach that is too near."""
     while True:
         a, b = legs[mine], legs[theirs]
         start, stop = max(a.start, b.start), min(a.end, b.end)
         ax, ay, avx, avy = _state(a, start - a.start)
         bx, by, bvx, bvy = _state(b, start - b.start)
         gap = (ax - bx, ay - by, avx - bvx, avy - bvy, a.ax - b.ax, a.ay - b.ay)
-        elapsed, distance = closest_approach(gap, stop - start)
-        if distance < least:
+        elapsed, value = closest_approach(gap, stop - start)
+        guilty, fault = value < least, faults.close
+        if bodies is not None and guilty:
+            outcome, elapsed, value = approach(bodies, a.stretch, b.stretch, gap, start, stop - start)
+            guilty, fault = outcome != CLEAR, faults.touching if outcome == TOO_CLOSE else faults.unproved
+        if guilty:
             ax, ay, _, _ = _state(a, start + elapsed - a.start)
             bx, by, _, _ = _state(b, start + elapsed - b.start)
-            note(fault, start + elapsed, (ax + bx) / 2, (ay + by) / 2, distance)
-            return True
-        if stop == end:
-            return False
+            note(fault, start + elapsed, (ax + bx) / 2, (ay + by) / 2, value)
+            fault.shared, fault.other = True, partner
+        if guilty or stop == end:
+            return
         if a.end == stop:
             mine += 1
         if b.end == stop:
@@ -168,10 +202,6 @@ def _come_close(legs: Records, mine: int, theirs: int, end: float, least: float,
 def _state(leg: Record, elapsed: float) -> tuple[float, float, float, float]:
     vx, vy = leg.vx + leg.ax * elapsed, leg.vy + leg.ay * elapsed
     return leg.x + (leg.vx + vx) / 2 * elapsed, leg.y + (leg.vy + vy) / 2 * elapsed, vx, vy
-
-
-Gap = tuple[float, float, float, float, float, float]
-"""One centre's position, velocity and acceleration relative to another's: x, y, vx, vy, ax, ay."""
 
 
 @kernel

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from numbers import Integral, Real
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccmp.jit import kernel
-from ccmp.model import HANDLING, STRETCH, Block, Plan, Records, Site
+from ccmp.model import CHARGING, HANDLING, STRETCH, Block, Plan, Records, Service, Site
 from ccmp.verify.verdict import TOLERANCE
 
 LARGEST = 1e9
@@ -46,6 +47,8 @@ def outline_flaws(plan: Plan) -> Iterator[str]:
     for index, each in enumerate(plan.blocks):
         if flaw := _block_flaw(each, plan):
             yield f"block {index}: {flaw}"
+    if plan.service is not None:
+        yield from _service_flaws(plan.service, plan)
 
 
 def motion_flaw(records: Records, duration: float, robots: int) -> str | None:
@@ -77,11 +80,33 @@ def _site_flaws(site: Site) -> Iterator[str]:
             yield f"road {road} has no length"
     shapes = [("the floor", site.floor), *(("an obstacle", shape) for shape in site.obstacles)]
     shapes += [(f"station {name}", station.area) for name, station in site.stations.items()]
+    shapes += [(f"charger {name}", charger.area) for name, charger in site.chargers.items()]
     for name, shelf in site.shelves.items():
         shapes += [(f"shelf {name}", shape) for shape in (shelf.area, *shelf.access)]
     for owner, shape in shapes:
         if len(shape) < 3 or not all(map(_is_point, shape)):
             yield f"{owner} has a shape that is not three or more finite corners"
+    headings = {f"station {name}": station.heading for name, station in site.stations.items()}
+    headings |= {f"shelf {name}": shelf.heading for name, shelf in site.shelves.items()}
+    for owner, heading in headings.items():
+        if heading is not None and not abs(heading) <= LARGEST:
+            yield f"{owner} has the heading {heading}, which is not a finite angle"
+
+
+def _service_flaws(service: Service, plan: Plan) -> Iterator[str]:
+    site, numbers = plan.site, service.lines
+    for order in service.orders:
+        for name in (end for line in order.lines for end in (line.origin, line.destination)):
+            if name is not None and (name in site.shelves) == (name in site.stations):
+                yield f"order {order.name} names {name}, which is not exactly one shelf or station"
+    if len(plan.blocks) != 1 or [tuple(run) for run in plan.runs] != [(0, 1)]:
+        yield "a plan that serves orders must be one block, played once"
+    elif not _is_numbering(numbers, np.size(plan.blocks[0].handlings)):
+        yield "the plan must give the number of an order line for each handling"
+    else:
+        exists = (numbers >= 0) & (numbers < sum(len(order.lines) for order in service.orders))
+        if flaw := _first_unmet("handling", {"serves an order line that does not exist": exists}):
+            yield flaw
 
 
 def _block_flaw(block: Block, plan: Plan) -> str | None:
@@ -91,23 +116,45 @@ def _block_flaw(block: Block, plan: Plan) -> str | None:
         return f"its successors are not a permutation of the {plan.robots} tracks"
     if not _is_table(block.handlings, HANDLING):
         return "its handlings are not a list of handling records"
-    return _handling_flaw(block, plan)
+    if not _is_table(block.chargings, CHARGING):
+        return "its chargings are not a list of charging records"
+    return _handling_flaw(block, plan) or _charging_flaw(block, plan)
 
 
 def _handling_flaw(block: Block, plan: Plan) -> str | None:
     handlings = block.handlings
-    track, place, start, end = (handlings[name] for name in ("track", "place", "start", "end"))
+    place = handlings["place"]
     places = np.where(handlings["at_shelf"], len(plan.manifests), len(plan.site.stations))
     demands = {
-        "is on a track that does not exist": (track >= 0) & (track < plan.robots),
         "names a manifest or station that does not exist": (place >= 0) & (place < places),
-        "does not lie within the block": (start >= 0) & (start <= end) & (end <= block.duration + TOLERANCE),
         "is not at a finite point": np.maximum(abs(handlings["x"]), abs(handlings["y"])) <= LARGEST,
+    }
+    return _first_unmet("handling", _spell_demands(handlings, block, plan) | demands)
+
+
+def _charging_flaw(block: Block, plan: Plan) -> str | None:
+    if not len(block.chargings):
+        return None
+    if plan.site.robot.battery is None:
+        return "it has chargings, but the robots have no battery"
+    charger = block.chargings["charger"]
+    demands = {"names a charger that does not exist": (charger >= 0) & (charger < len(plan.site.chargers))}
+    return _first_unmet("charging", _spell_demands(block.chargings, block, plan) | demands)
+
+
+def _spell_demands(spells: Records, block: Block, plan: Plan) -> dict[str, NDArray[np.bool_]]:
+    track, start, end = spells["track"], spells["start"], spells["end"]
+    return {
+        "is on a track that does not exist": (track >= 0) & (track < plan.robots),
+        "does not lie within the block": (start >= 0) & (start <= end) & (end <= block.duration + TOLERANCE),
         "starts after the next one; they must be sorted by start": start[:-1] <= start[1:],
     }
+
+
+def _first_unmet(kind: str, demands: dict[str, NDArray[np.bool_]]) -> str | None:
     for flaw, met in demands.items():
         if not met.all():
-            return f"handling {np.argmin(met)} {flaw}"
+            return f"{kind} {np.argmin(met)} {flaw}"
     return None
 
 
@@ -123,10 +170,12 @@ def _is_table(value: object, dtype: np.dtype[np.void]) -> bool:
     return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == dtype
 
 
-def _is_permutation(value: object, size: int) -> bool:
-    if not (isinstance(value, np.ndarray) and value.shape == (size,) and value.dtype.kind in "iu"):
-        return False
-    return bool((np.sort(value) == np.arange(size)).all())
+def _is_numbering(value: object, size: int) -> bool:
+    return isinstance(value, np.ndarray) and value.shape == (size,) and value.dtype.kind in "iu"
+
+
+def _is_permutation(value: NDArray[np.int32], size: int) -> bool:
+    return _is_numbering(value, size) and bool((np.sort(value) == np.arange(size)).all())
 
 
 @kernel

@@ -14,6 +14,9 @@ from ccmp.verify.timeline import Indices
 CREEP = 1e-9
 """A robot that rolls no more than this many metres in a stretch is standing, whichever way it faces."""
 
+Gap = tuple[float, float, float, float, float, float]
+"""One centre's position, velocity and acceleration relative to another's: x, y, vx, vy, ax, ay."""
+
 
 class Tracks(NamedTuple):
     """Track `i` is `stretches[first[i] : first[i + 1]]`, which is never empty."""
