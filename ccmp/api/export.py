@@ -32,12 +32,12 @@ _FORMATS = {
     "csv": _Format(jobs.csv, 10e9, "dt"),
     "events": _Format(jobs.events, 10e9, also_takes=("dt",)),  # it has no effect, but scripts pass it
     "instructions": _Format(jobs.instructions, 10e9),
-    "parquet": _Format(jobs.parquet, 2e9, "dt"),
+    "parquet": _Format(jobs.parquet, 10e9, "dt"),
     "mcap": _Format(jobs.mcap, 1e9, "dt"),
     "vda5050": _Format(jobs.vda5050, 10e9, also_takes=("vda_version",)),
     "html": _Format(jobs.html, None),
     "gif": _Format(jobs.gif, 100e6, "speed"),
-    "mp4": _Format(jobs.mp4, 200e6, "speed"),
+    "mp4": _Format(jobs.mp4, 100e6, "speed"),
 }
 FORMATS = tuple(_FORMATS)
 SITE_FORMATS = ("lif",)

@@ -56,14 +56,14 @@ def time(nanoseconds: int) -> Json:
     return {"sec": nanoseconds // 10**9, "nsec": nanoseconds % 10**9}
 
 
-def entity(name: str, frame: str, metadata: Mapping[str, str] | None = None, **shapes: list[Json]) -> Json:
+def entity(name: str, frame: str, shapes: Mapping[str, list[Json]], **metadata: str) -> Json:
     """Shapes that follow their frame until they are replaced or deleted. They still lack a timestamp."""
     return {
         "frame_id": frame,
         "id": name,
         "lifetime": time(0),
         "frame_locked": True,
-        "metadata": [{"key": key, "value": value} for key, value in (metadata or {}).items()],
+        "metadata": [{"key": key, "value": value} for key, value in metadata.items()],
         **{kind: shapes.get(kind, []) for kind in PRIMITIVES},
     }
 

@@ -10,10 +10,10 @@ from enum import IntEnum
 import numpy as np
 
 from ccmp.formats.cargo import NO_LOT, Cargo
-from ccmp.formats.playback import Indices, Pass, Playback
+from ccmp.formats.playback import Indices, Pass, Playback, malformed
 from ccmp.formats.sampling import Floats, advanced, in_force, track_keys
 from ccmp.formats.window import RESOLUTION
-from ccmp.model import Records
+from ccmp.model import Records, Site
 
 
 class Kind(IntEnum):
@@ -21,20 +21,25 @@ class Kind(IntEnum):
 
 
 class Action(IntEnum):
-    NONE, PICK, DROP = range(3)
+    NONE, PICK, DROP, CHARGE = range(4)
 
 
 INSTRUCTION = np.dtype(
     [
         *((name, np.intp) for name in ("robot", "step", "kind", "action")),
         ("lot", np.intp),  # what is picked or dropped
-        ("station", np.intp),  # where, unless it is `AT_SHELF`
+        ("place", np.intp),  # an index into `place_list`, or `AT_SHELF`: the lot's shelf
         *((name, float) for name in ("start", "end", "distance", "turn")),
         *((name, float) for name in ("x", "y", "theta")),  # the pose at the end
         ("from_rest", bool),
+        ("opens_task", bool),  # it parts one pick from the next, where a robot can carry several units
     ]
 )
 AT_SHELF = -1
+
+_DEED = ("action", "lot", "place")
+_TASK = np.dtype([*((name, np.intp) for name in ("track", *_DEED)), ("start", float), ("end", float)])
+"""A pick, a drop or a spell on a charger."""
 
 SPAN_ROBOT_SECONDS = 2.0**16
 """How much motion is worked on at once."""
@@ -43,12 +48,17 @@ _STILL = 1e-6  # a wheel's speed below this is rounding
 _SLIVER = RESOLUTION / 2  # and so is a piece shorter than this
 
 
+def place_list(site: Site) -> list[str]:
+    """No place, the stations, and the chargers."""
+    return ["", *site.stations, *site.chargers]
+
+
 class Recovery:
     """The instructions of a plan's robots."""
 
     def __init__(self, playback: Playback) -> None:
         self.playback, self.cargo = playback, Cargo(playback)
-        self._moved: tuple[Pass, Indices] | None = None
+        self._latest_tasks: tuple[Pass, Records] | None = None
 
     def between(self, start: float, end: float) -> Iterator[Records]:
         """Batches of instructions, in order of their end. Those that cross the window's edges are cut there.
@@ -88,25 +98,24 @@ class Recovery:
 
     def _pieces(self, at: Pass, early: float, late: float, closing: bool) -> Records:
         """What each robot does in a span, in order of track and then of time."""
-        reel = self.playback.reels[at.run]
-        stretches, starts, ends = (
-            reel.block.motion.between(early, late),
-            reel.handlings["start"],
-            reel.handlings["end"],
-        )
-        brief = ends - starts < 4 * _SLIVER
-        lasting = np.flatnonzero(~brief & (ends > early) & (starts < late))
-        instant = np.flatnonzero(brief & (starts >= early) & (starts <= late if closing else starts < late))
-        handlings = reel.handlings.take(np.concatenate([lasting, instant]))
-        tracks, begins, finishes = _cut(stretches, handlings, self.playback.plan.robots, early, late)
-        handled = _covering(reel.handlings, lasting, tracks, (begins + finishes) / 2)
+        stretches, tasks = self.playback.reels[at.run].block.motion.between(early, late), self._tasks(at)
+        tasks = tasks[(tasks["end"] >= early) & (tasks["start"] <= late)]
+        brief = tasks["end"] - tasks["start"] < 4 * _SLIVER
+        lasting = tasks[~brief]
+        instant = tasks[brief & (tasks["start"] >= early) & (closing | (tasks["start"] < late))]
+        tracks, begins, finishes = _cut(stretches, tasks, self.playback.plan.robots, early, late)
+        doing = np.concatenate([instant, _covering(lasting, tracks, (begins + finishes) / 2)])
 
-        handled, tracks = np.concatenate([instant, handled]), np.concatenate([reel.tracks[instant], tracks])
-        begins, finishes = (np.concatenate([starts[instant], times]) for times in (begins, finishes))
+        tracks = np.concatenate([instant["track"], tracks])
+        begins, finishes = (np.concatenate([instant["start"], times]) for times in (begins, finishes))
         order = np.lexsort(((begins + finishes) / 2, tracks))
         now = in_force(stretches, tracks[order], begins[order])
         pieces = self._moving(at, now, begins[order], finishes[order])
-        self._add_handlings(at, pieces, handled[order])
+        for name in _DEED:
+            pieces[name] = doing[name][order]
+        busy = pieces["action"] != Action.NONE
+        pieces["kind"][busy] = Kind.WAIT
+        pieces["opens_task"] = busy & (begins - doing["start"] < _SLIVER)[order]
         return pieces
 
     def _moving(self, at: Pass, now: Records, begins: Floats, finishes: Floats) -> Records:
@@ -129,29 +138,37 @@ class Recovery:
         pieces["from_rest"] = np.abs(speed) <= _STILL
         return pieces
 
-    def _add_handlings(self, at: Pass, pieces: Records, handled: Indices) -> None:
-        """Make each piece that has the index of a handling a WAIT with that pick or drop."""
-        if not (busy := handled >= 0).any():
-            return
-        if self._moved is None or self._moved[0] != at:
-            self._moved = at, self.cargo.moved(at, self.playback.drivers(at)[np.newaxis])[0]
-        handlings = self.playback.reels[at.run].handlings.take(handled[busy])
-        pieces["kind"][busy], pieces["lot"][busy] = Kind.WAIT, self._moved[1][handled[busy]]
-        pieces["action"][busy] = np.where(handlings["pick"], Action.PICK, Action.DROP)
-        pieces["station"][busy] = np.where(handlings["at_shelf"], AT_SHELF, handlings["place"])
+    def _tasks(self, at: Pass) -> Records:
+        """Those of a whole pass, which its spans share."""
+        if self._latest_tasks is None or self._latest_tasks[0] != at:
+            reel, stations = self.playback.reels[at.run], len(self.playback.plan.site.stations)
+            handlings, chargings = reel.handlings, reel.block.chargings
+            if not np.isin(chargings["charger"], range(len(self.playback.plan.site.chargers))).all():
+                raise malformed("a robot uses a charger that the site lacks")
+            tasks = np.zeros(len(handlings) + len(chargings), _TASK)
+            for name in ("track", "start", "end"):
+                tasks[name] = np.concatenate([handlings[name], chargings[name]])
+            goods, charges = tasks[: len(handlings)], tasks[len(handlings) :]
+            goods["action"] = np.where(handlings["pick"], Action.PICK, Action.DROP)
+            goods["place"] = np.where(handlings["at_shelf"], AT_SHELF, 1 + handlings["place"])
+            goods["lot"] = self.cargo.moved(at, self.playback.drivers(at)[np.newaxis])[0]
+            charges["action"], charges["lot"] = Action.CHARGE, NO_LOT
+            charges["place"] = 1 + stations + chargings["charger"]
+            self._latest_tasks = at, tasks
+        return self._latest_tasks[1]
 
 
 def _cut(
-    stretches: Records, handlings: Records, robots: int, early: float, late: float
+    stretches: Records, tasks: Records, robots: int, early: float, late: float
 ) -> tuple[Indices, Floats, Floats]:
-    """The tracks, begins and finishes of pieces: cut at every stretch, reversal and edge of a handling."""
+    """The tracks, begins and finishes of pieces: cut at every stretch, reversal and edge of a task."""
     track, start = stretches["track"], stretches["start"]
     until = np.where(np.diff(track, append=-1) == 0, np.roll(start, -1), late)
     with np.errstate(all="ignore"):
         stops = start - stretches["speed"] / stretches["accel"]
     reverses = (stops > start + _SLIVER) & (stops < until - _SLIVER)
-    tracks = np.concatenate([track, track[reverses], handlings["track"], handlings["track"]])
-    times = np.concatenate([start, stops[reverses], handlings["start"], handlings["end"]])
+    tracks = np.concatenate([track, track[reverses], tasks["track"], tasks["track"]])
+    times = np.concatenate([start, stops[reverses], tasks["start"], tasks["end"]])
     inside = (times > early) & (times < late)
     firsts = track_keys(np.arange(robots), np.full(robots, early))
     keys = np.sort(np.concatenate([firsts, track_keys(tracks[inside], times[inside])]), kind="stable")
@@ -161,17 +178,14 @@ def _cut(
     return tracks[kept], begins[kept], finishes[kept]
 
 
-def _covering(handlings: Records, among: Indices, tracks: Indices, times: Floats) -> Indices:
-    """The index of the handling that each track is making at the matching time, or -1."""
-    if not len(among):
-        return np.full(len(tracks), -1)
-    keys = track_keys(handlings["track"][among], handlings["start"][among])
-    order = keys.argsort()
-    found = among[order[np.maximum(np.searchsorted(keys[order], track_keys(tracks, times)) - 1, 0)]]
-    latest = handlings.take(found)
-    return np.where(
-        (latest["track"] == tracks) & (latest["start"] < times) & (times < latest["end"]), found, -1
-    )
+def _covering(tasks: Records, tracks: Indices, times: Floats) -> Records:
+    """The task that each track is busy with at the matching time, or one of no action."""
+    idle = np.zeros(1, _TASK)
+    idle["track"], idle["lot"] = -1, NO_LOT
+    tasks = np.concatenate([idle, tasks[np.lexsort((tasks["start"], tasks["track"]))]])
+    latest = np.searchsorted(track_keys(tasks["track"], tasks["start"]), track_keys(tracks, times)) - 1
+    busy = (tasks["track"][latest] == tracks) & (times < tasks["end"][latest])
+    return tasks.take(np.where(busy, latest, 0))
 
 
 def _joined(pieces: Records) -> Records:
@@ -179,6 +193,7 @@ def _joined(pieces: Records) -> Records:
     pieces = pieces.take(pieces["robot"].argsort(kind="stable"))
     leads = np.diff(pieces["robot"], prepend=-1) != 0
     changes = (np.diff(pieces["kind"], prepend=-1) != 0) | (np.diff(pieces["action"], prepend=-1) != 0)
+    changes |= pieces["opens_task"]
     sets_off = (pieces["kind"] == Kind.MV) & pieces["from_rest"]
     firsts = np.flatnonzero(leads | changes | sets_off | np.roll(leads & (pieces["step"] == 0), 1))
     joined, leads = pieces.take(firsts), leads[firsts]

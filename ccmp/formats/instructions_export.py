@@ -2,13 +2,11 @@
 
 import os
 
-import numpy as np
-
 from ccmp.formats.atomic import replacing
 from ccmp.formats.cargo import Cargo
 from ccmp.formats.csv_text import decimals, lines, names, wholes
 from ccmp.formats.events_export import place_names
-from ccmp.formats.instruction_recovery import AT_SHELF, Action, Kind, Recovery
+from ccmp.formats.instruction_recovery import AT_SHELF, Action, Kind, Recovery, place_list
 from ccmp.formats.playback import Playback
 from ccmp.formats.window import listing_end
 from ccmp.model import Plan, Progress, Records, robot_name, silent
@@ -53,14 +51,12 @@ def write_instructions(
 
 
 def _rows(batch: Records, plan: Plan, cargo: Cargo) -> bytes:
-    stations = ["", *plan.site.stations]  # the first stands for no place
-    places = np.where(batch["action"] == Action.NONE, 0, batch["station"] + 1)
     return lines(
         names(batch["robot"], robot_name),
         wholes(batch["step"]),
         names(batch["kind"], lambda kind: Kind(kind).name),
         *(decimals(batch[name]) for name in ("start", "end", "distance", "turn", "x", "y", "theta")),
         names(batch["action"], lambda action: Action(action).name.lower() if action else ""),
-        place_names(batch["station"] == AT_SHELF, places, batch["lot"], stations, cargo),
+        place_names(batch["place"] == AT_SHELF, batch["place"], batch["lot"], place_list(plan.site), cargo),
         names(batch["lot"], cargo.product),
     )

@@ -28,7 +28,7 @@ TOPICS = {
 }
 
 _LATEST = 2**32 - 1  # seconds: Foxglove's clock has 32 bits for them
-_BYTES_PER_ROBOT, _BYTES_PER_STEP = 12.0, 60.0
+_BYTES_PER_ROBOT, _BYTES_PER_STEP = 8.5, 60.0
 _TRANSFORM = (
     '{"timestamp":NOW,"parent_frame_id":"WORLD","child_frame_id":"ROBOT",'
     '"translation":{"x":%.6f,"y":%.6f,"z":0},"rotation":{"x":0,"y":0,"z":%.7f,"w":%.7f}}'

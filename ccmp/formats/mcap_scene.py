@@ -14,46 +14,47 @@ WORLD = "map"
 """The frame of the site's coordinates. Each robot's frame has the robot's name, with x ahead."""
 
 _FLOOR, _OBSTACLE, _SHELF, _STATION, _ROAD = "#eceef1", "#7b8491", "#d9bd85", "#5cc99a", "#8fa9cf"
-_ROBOT, _NOSE, _LOAD, _INK = "#2563b8", "#ffffff", "#e8710a", "#1f2937"
+_ROBOT, _NOSE, _LOAD, _INK, _CHARGER = "#2563b8", "#ffffff", "#e8620a", "#1f2937", "#b98ad6"
 _LAYER = 0.01  # metres between flat things, which would flicker at one height
 
 
 def site_entities(site: Site) -> list[Json]:
     """The floor and all that is fixed to it."""
     size = site.robot.radius
-    names = [
-        foxglove.label((*shapely.Polygon(station.area).centroid.coords[0], 4 * size), name, size, _INK)
-        for name, station in site.stations.items()
-    ]
+    centres = {name: shapely.Polygon(station.area).centroid for name, station in site.stations.items()}
+    names = [foxglove.label((at.x, at.y, 4 * size), name, size, _INK) for name, at in centres.items()]
     shelves, stations = (
         [place.area for place in places.values()] for places in (site.shelves, site.stations)
     )
     return [
-        entity("floor", WORLD, **_solids([site.floor], -3 * _LAYER, -_LAYER, _FLOOR)),
-        entity("obstacles", WORLD, **_solids(site.obstacles, -_LAYER, 3 * size, _OBSTACLE)),
-        entity("shelves", WORLD, **_solids(shelves, -_LAYER, 2 * size, _SHELF)),
-        entity("stations", WORLD, **_solids(stations, -_LAYER, 0.0, _STATION), texts=names),
-        entity("roads", WORLD, lines=[foxglove.lines([*_road_lines(site)], size / 8, _ROAD)]),
+        entity("floor", WORLD, _solids([site.floor], -3 * _LAYER, -_LAYER, _FLOOR)),
+        entity("obstacles", WORLD, _solids(site.obstacles, -_LAYER, 3 * size, _OBSTACLE)),
+        entity("shelves", WORLD, _solids(shelves, -_LAYER, 2 * size, _SHELF)),
+        entity("stations", WORLD, _solids(stations, -_LAYER, 0.0, _STATION) | {"texts": names}),
+        entity("chargers", WORLD, _solids([c.area for c in site.chargers.values()], -_LAYER, 0.0, _CHARGER)),
+        entity("roads", WORLD, {"lines": [foxglove.lines([*_road_lines(site)], size / 8, _ROAD)]}),
     ]
 
 
 def robot_entity(name: str, robot: Robot) -> Json:
     """A body with a mark at its front, and its name above."""
     size = robot.radius
-    return entity(
-        name,
-        name,
-        cylinders=[foxglove.cylinder((0, 0, size / 2), (2 * size, 2 * size, size), _ROBOT)],
-        cubes=[foxglove.cube((0.65 * size, 0, size), (size / 2, size / 4, size / 10), _NOSE)],
-        texts=[foxglove.label((0, 0, 2.6 * size), name, 0.7 * size, _INK)],
-    )
+    if robot.footprint:
+        shapes = _solids([robot.footprint], 0.0, size, _ROBOT)
+    else:
+        shapes = {"cylinders": [foxglove.cylinder((0, 0, size / 2), (2 * size, 2 * size, size), _ROBOT)]}
+    front = max((x for x, _ in robot.footprint), default=size)
+    nose = foxglove.cube((0.7 * front, 0, size), (front / 2, size / 4, size / 10), _NOSE)
+    shapes["cubes"] = [*shapes.get("cubes", []), nose]
+    shapes["texts"] = [foxglove.label((0, 0, 2.6 * size), name, 0.7 * size, _INK)]
+    return entity(name, name, shapes)
 
 
 def load_entity(name: str, robot: Robot, product: str) -> Json:
     """A box on the robot of this name."""
     side = 0.8 * robot.radius
     box = foxglove.cube((0, 0, robot.radius + side / 2), (side, side, side), _LOAD)
-    return entity(name, name, {"product": product}, cubes=[box])
+    return entity(name, name, {"cubes": [box]}, product=product)
 
 
 def _road_lines(site: Site) -> Iterator[Vector]:

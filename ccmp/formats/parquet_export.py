@@ -14,10 +14,10 @@ from ccmp.formats.playback import Indices
 from ccmp.formats.sampling import Samples, Sampling, States
 from ccmp.model import Progress, robot_name, silent
 
-GROUP_ROWS = 2**18
+GROUP_ROWS = 2**17
 """About how many rows make a row group, which is all that is held in memory."""
 
-_BYTES_PER_ROW = 4.0
+_BYTES_PER_ROW = 9.0
 
 
 def estimate_bytes(sampling: Sampling) -> float:

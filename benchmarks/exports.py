@@ -1,0 +1,74 @@
+"""Size, time and memory of each export, for a window and for one ten times as long.
+
+python benchmarks/exports.py PLAN [--start S] [--window S] [--formats csv,gif]
+
+Each export runs in a process of its own. CPU seconds include ffmpeg's; memory is the larger of the two peaks.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from ccmp.api import export_jobs
+from ccmp.formats.plan_file import read_plan
+from ccmp.model import silent
+
+FORMATS = "csv,events,instructions,parquet,mcap,gif,mp4"
+
+
+def estimate(plan, form, start, end):
+    request = export_jobs.Request(
+        plan=plan,
+        output="",
+        start=start,
+        end=end,
+        dt=export_jobs.DEFAULT_DT,
+        speed=export_jobs.DEFAULT_SPEED,
+        vda_version=export_jobs.VDA_VERSIONS[0],
+        progress=silent,
+    )
+    return getattr(export_jobs, form)(request).size
+
+
+def measure(plan, form, start, end):
+    """The file's bytes, wall seconds, CPU seconds and peak megabytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        output, log = Path(folder, "export"), Path(folder, "log")
+        options = ["--format", form, "--start", str(start), "--end", str(end), "--max-size", "1TB"]
+        began = time.perf_counter()
+        with log.open("wb") as errors:
+            command = [sys.executable, "-m", "ccmp", "export", plan, *options, "-o", output]
+            _, status, usage = os.wait4(subprocess.Popen(command, stderr=errors).pid, 0)
+        if status:
+            sys.exit(log.read_text())
+        seconds = time.perf_counter() - began
+        return output.stat().st_size, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("plan", type=Path)
+    parser.add_argument("--start", type=float, default=0.0)
+    parser.add_argument("--window", type=float, default=600.0)
+    parser.add_argument("--formats", default=FORMATS)
+    args = parser.parse_args()
+    cases = [
+        (form, args.start, args.start + length)
+        for form in args.formats.split(",")
+        for length in (args.window, 10 * args.window)
+    ]
+    results = [measure(args.plan, *case) for case in cases]  # first: a child's peak starts from its parent's
+    plan = read_plan(args.plan)
+    print("| format | window (s) | file (MB) | estimate (MB) | seconds | CPU seconds | memory (MB) |")
+    print("|---|---|---|---|---|---|---|")
+    for (form, start, end), (size, seconds, cpu, memory) in zip(cases, results, strict=True):
+        sizes = f"{size / 1e6:.3g} | {estimate(plan, form, start, end) / 1e6:.3g}"
+        print(f"| {form} | {end - start:,.0f} | {sizes} | {seconds:.1f} | {cpu:.1f} | {memory:.0f} |")
+
+
+if __name__ == "__main__":
+    main()
