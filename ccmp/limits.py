@@ -31,8 +31,8 @@ CONTROL_POINTS = 1_000
 
 # Plan files
 
-CHUNK_BYTES = 200_000_000
-CHUNK_VALUES = 20_000_000
+CHUNK_BYTES = 400_000_000
+CHUNK_VALUES = 50_000_000
 PLAN_ROWS = 5_000_000
 PLAN_ROWS_PER_BYTE = 20
 """A table may have `PLAN_ROWS`, and this many more for each byte of the file."""

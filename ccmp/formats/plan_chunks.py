@@ -15,6 +15,8 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
+from ccmp import limits
+from ccmp.formats.oversize import collector_paused, require_few
 from ccmp.model import InputError
 
 FORMAT = 1
@@ -26,6 +28,10 @@ _GREATEST_RATIO = 1032  # deflate cannot shrink anything more
 _LEVEL = 4
 
 Json = Any
+
+
+class BeyondLimitError(ValueError):
+    """A plan is larger than `ccmp.limits` allows. What could not be read is not written either."""
 
 
 class Entry(NamedTuple):
@@ -51,7 +57,9 @@ def pack(content: bytes) -> Packed:
 
 def pack_json(value: Json) -> Packed:
     """Compress a chunk of JSON."""
-    return pack(json.dumps(value, separators=(",", ":"), allow_nan=False).encode("ascii"))
+    content = json.dumps(value, separators=(",", ":"), allow_nan=False).encode("ascii")
+    _require_small(len(content))
+    return pack(_few_values(content))
 
 
 class ChunkWriter:
@@ -60,11 +68,11 @@ class ChunkWriter:
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
         self._entries: list[Entry] = []
-        file.write(_HEADER.pack(MAGIC, FORMAT))
+        self.size = file.write(_HEADER.pack(MAGIC, FORMAT))
 
     def add(self, chunk: Packed) -> int:
         """Returns the number by which the chunk is read."""
-        self._file.write(chunk.data)
+        self.size += self._file.write(chunk.data)
         self._entries.append(chunk.entry)
         return len(self._entries) - 1
 
@@ -83,8 +91,9 @@ class ChunkReader:
         weakref.finalize(self, self._file.close)
         version = self._read_header()
         index_offset, entry = self._read_trailer()
-        with self.parsing("its index"):
-            self.index: Json = json.loads(self._inflate(index_offset, entry))
+        self.size = index_offset
+        with self.parsing("its index"), collector_paused():
+            self.index: Json = json.loads(_few_values(self._inflate(index_offset, entry)))
             self._entries = [Entry(*(whole(c[name]) for name in Entry._fields)) for c in self.index["chunks"]]
             self._offsets = list(accumulate((e.stored for e in self._entries), initial=_HEADER.size))
             require(self.index["format"] == version, "the header gives another format")
@@ -94,11 +103,18 @@ class ChunkReader:
         """A chunk's content. Call it while `parsing`."""
         return self._inflate(self._offsets[whole(number)], self._entries[number])
 
+    def document(self, number: int) -> Json:
+        """A chunk of JSON. Call it while `parsing`."""
+        return json.loads(_few_values(self.chunk(number)))
+
     @contextmanager
     def parsing(self, part: str) -> Iterator[None]:
         """Turn whatever goes wrong while making sense of a part of the file into an `InputError`."""
         try:
             yield
+        except BeyondLimitError as error:
+            fix = "Copy it again, or plan again."
+            raise InputError(f"{self._path}: {part} cannot be read: {error}. {fix}") from None
         except KeyError as error:
             raise self._damaged(f"{part} cannot be read ({error} is missing)") from error
         except (ValueError, TypeError, IndexError, AttributeError, OverflowError, RecursionError) as error:
@@ -136,6 +152,7 @@ class ChunkReader:
         data = self._read(offset, entry.stored)
         require(len(data) == entry.stored and zlib.crc32(data) == entry.checksum, "its checksum is wrong")
         require(entry.size <= _GREATEST_RATIO * entry.stored, "its declared size is impossible")
+        _require_small(entry.size)
         inflater = zlib.decompressobj()
         try:
             content = inflater.decompress(data, entry.size + 1)
@@ -170,15 +187,47 @@ def whole(value: Json) -> int:
     return value
 
 
+def require_few_rows(rows: int, stored: int) -> None:
+    """Refuse a table that unpacks to far more than real motion would, from `stored` bytes of chunks."""
+    _require_within(
+        rows, limits.PLAN_ROWS + limits.PLAN_ROWS_PER_BYTE * stored, "rows for a file of this size"
+    )
+
+
+def _require_small(size: int) -> None:
+    _require_within(size, limits.CHUNK_BYTES, "bytes in one part")
+
+
+def _few_values(content: bytes) -> bytes:
+    _require_within(sum(map(content.count, b",:[{")), limits.CHUNK_VALUES, "values in one part")
+    return content
+
+
+def _require_within(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise BeyondLimitError(f"it unpacks to over {most:,} {what}, which is ccmp's limit")
+
+
 def _open(path: Path) -> BinaryIO:
     try:
         file = path.open("rb")
         if file.seekable():
             return file
         with file:
-            return io.BytesIO(file.read())
+            return _held(file, path)
     except OSError as error:
         raise _unreadable(path, error) from error
+
+
+def _held(pipe: BinaryIO, path: Path) -> BinaryIO:
+    """All that comes down a pipe, or just its start if that is not a plan's."""
+    held = io.BytesIO()
+    held.write(pipe.read(len(MAGIC)))
+    is_plan = held.getvalue() == MAGIC
+    while is_plan and held.write(pipe.read(2**20)):
+        fix = "Save the plan as a file, and give its path."
+        require_few(path, held.tell(), "bytes in a piped plan", limits.PIPED_PLAN_BYTES, fix)
+    return held
 
 
 def _unreadable(path: Path, error: OSError) -> InputError:

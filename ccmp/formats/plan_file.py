@@ -1,10 +1,7 @@
 """Write and read plan files. docs/plan-file.md specifies the format."""
 
-import gc
-import json
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,7 +9,16 @@ import numpy as np
 
 from ccmp.formats import plan_documents as documents
 from ccmp.formats.atomic import replacing
-from ccmp.formats.plan_chunks import ChunkReader, ChunkWriter, Json, pack_json, require, whole
+from ccmp.formats.oversize import collector_paused
+from ccmp.formats.plan_chunks import (
+    BeyondLimitError,
+    ChunkReader,
+    ChunkWriter,
+    Json,
+    pack_json,
+    require,
+    whole,
+)
 from ccmp.formats.plan_documents import exact, integer, optional, text
 from ccmp.formats.plan_motion import PagedMotion, slice_motion
 from ccmp.formats.plan_tables import Column, Schema, Table, write_table
@@ -49,6 +55,8 @@ def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     with replacing(path) as file:
         try:
             _write(plan, ChunkWriter(file))
+        except BeyondLimitError as error:
+            raise InputError(f"{path}: the plan cannot be stored: {error}. Plan the work in parts.") from None
         except (ValueError, OverflowError) as error:
             raise InputError(
                 f"{path}: the plan is malformed and cannot be stored ({error}). Verify it to see where."
@@ -61,9 +69,9 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
 
     def document(name: str, parse: Callable[[Json], Value]) -> Value:
         with reader.parsing(f"its {name}"):
-            return parse(json.loads(reader.chunk(reader.index[name])))
+            return parse(reader.document(reader.index[name]))
 
-    with _collector_paused(), reader.parsing("its index"):
+    with collector_paused(), reader.parsing("its index"):
         return Plan(
             site=document("site", documents.site_from_json),
             workload=document("workload", documents.workload_from_json),
@@ -76,18 +84,6 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             service=document("service", documents.service_from_json) if "service" in reader.index else None,
             charges=tuple(map(float, reader.index.get("charges", ()))),
         )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large site is many small objects with no cycles, and searching them takes a third of its reading."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _write(plan: Plan, writer: ChunkWriter) -> None:

@@ -7,7 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccmp.formats.plan_chunks import ChunkReader, ChunkWriter, Json, Packed, pack, require, whole
+from ccmp.formats.plan_chunks import (
+    ChunkReader,
+    ChunkWriter,
+    Json,
+    Packed,
+    pack,
+    require,
+    require_few_rows,
+    whole,
+)
 from ccmp.formats.plan_columns import Bits, Coding, bits_of, decode_column, encode_column
 from ccmp.model import Records
 
@@ -60,6 +69,7 @@ def write_table(writer: ChunkWriter, schema: Schema, parts: Iterable[Records]) -
                 write_next()
         while waiting:
             write_next()
+    require_few_rows(rows, writer.size)
     columns = [column._asdict() for column in schema.columns]
     return {"rows": rows, "page_rows": PAGE_ROWS, "columns": columns, "pages": pages}
 
@@ -74,6 +84,7 @@ class Table:
         self.length, self._page_rows = whole(description["rows"]), whole(description["page_rows"])
         self._columns = [Column(*(c[key] for key in Column._fields)) for c in description["columns"]]
         self._pages = list(description["pages"])
+        require_few_rows(self.length, reader.size)
         require(0 < self._page_rows <= _MOST_PAGE_ROWS, "its pages have an impossible size")
         require(len(self._pages) == -(-self.length // self._page_rows), "its pages do not hold its rows")
         types = {column.name: column.type for column in self._columns}

@@ -1,12 +1,15 @@
 """The site file."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ccmp.formats.oversize import collector_paused
+from ccmp.formats.site_limits import require_few_items, require_few_shelves, require_uncrowded
 from ccmp.formats.site_schema import SiteFile, apply_schema
 from ccmp.formats.tables import read_stock
-from ccmp.formats.text import open_text
+from ccmp.formats.text import read_text
 from ccmp.formats.yaml_tree import Repeat, Tree, parse_yaml
 from ccmp.layout import Finding, check_site
 from ccmp.layout.findings import in_reading_order
@@ -23,6 +26,8 @@ _KINDS = {
     "chargers": "charger",
 }
 _UNKNOWN_SHELVES_SHOWN = 20
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
+"""What a file's name may hold, and a site's may not. A name in another encoding arrives as surrogates."""
 
 _Stock = dict[str, dict[str, float]]
 
@@ -39,13 +44,15 @@ def read_site(path: str | os.PathLike[str], stock: str | os.PathLike[str] | None
 
 
 def inspect_site(
-    path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None
+    path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None, *, stocked: bool = True
 ) -> tuple[Site | None, list[Finding]]:
     """Read a site and find all that is wrong with it, the layout rules included.
 
     The site is None where `read_site` would refuse it. Only a file that cannot be used at all raises.
+    Unless `stocked`, the shelves are empty and no stock table is read.
     """
-    site, findings = _read(Path(path), stock)
+    site, findings = _read(Path(path), stock, stocked)
+    require_uncrowded(site)
     whole = not findings and not unknown_junctions(site)
     return site if whole else None, in_reading_order([*findings, *check_site(site)])
 
@@ -55,19 +62,24 @@ def read_unchecked(path: str | os.PathLike[str], stock: str | os.PathLike[str] |
     return _read(Path(path), stock)[0]
 
 
-def _read(path: Path, stock: str | os.PathLike[str] | None) -> tuple[Site, list[Finding]]:
+@collector_paused()
+def _read(
+    path: Path, stock: str | os.PathLike[str] | None, stocked: bool = True
+) -> tuple[Site, list[Finding]]:
     """The site with the first of everything that is repeated, and findings for what had to be left out."""
-    with open_text(path, "site file", "YAML") as text:
-        tree = parse_yaml(text.read(), path)
+    text = read_text(path, "site file", "YAML")
+    require_few_shelves(text, path)
+    tree = parse_yaml(text, path)
+    require_few_items(tree, path)
     findings = [_repeated_key(repeat, path) for repeat in tree.repeats]
     try:
         file = apply_schema(tree, path)
         robot = _robot(file, tree, path)
-        held, unknown_shelves = _stock(file, tree, path, stock)
+        held, unknown_shelves = _stock(file, tree, path, stock) if stocked else _no_stock(file)
     except InputError as error:
         raise InputError("\n".join(map(str, [error, *findings]))) from None
     site = Site(
-        name=file.name or path.stem,
+        name=file.name or _UNWRITABLE.sub("_", path.stem).strip() or "site",
         mode=file.mode,
         traffic=file.traffic,
         robot=robot,
@@ -155,6 +167,10 @@ def _stock(
     except InputError as error:
         origin = f"{path}:{tree.line(['stock'])}: `stock` names that file, relative to the site file."
         raise InputError(f"{error}\n{origin}") from None
+
+
+def _no_stock(file: SiteFile) -> tuple[_Stock, list[Finding]]:
+    return {name: {} for name in file.shelves}, []
 
 
 def _add_table(held: _Stock, table: Path) -> tuple[_Stock, list[Finding]]:

@@ -9,8 +9,9 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 from pydantic_core import ErrorDetails
 
+from ccmp import limits
 from ccmp.formats.quantities import BadValue, parse_stock
-from ccmp.formats.text import quoted
+from ccmp.formats.text import is_number, quoted
 from ccmp.formats.yaml_tree import Fields, Tree
 from ccmp.layout.wording import nearest, suggestion
 from ccmp.model import Drive, InputError, Mode, Point, Road, Robot, Shape, Traffic, box
@@ -18,9 +19,7 @@ from ccmp.model.durations import parse_duration
 
 FORMAT = 1
 
-_LARGEST = 1e9
 _FULL_TURN = 6.2832
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _NOTHING = (None, "null", "Null", "NULL", "~")
 _SHAPE = "Write [x0, y0, x1, y1] for a rectangle, or a list of three or more [x, y] corners."
@@ -39,17 +38,19 @@ def _shown(value: object) -> str:
 def _name(value: object) -> str:
     if not isinstance(value, str) or not value.strip() or _CONTROL.search(value):
         raise BadValue(f"{_shown(value)} is not a name", "Write a name as text on one line.")
+    if len(value) > limits.NAME_LENGTH:
+        problem = f"{_shown(value)} has over {limits.NAME_LENGTH:,} characters, which is ccmp's limit"
+        raise BadValue(problem, "Look for a quote that is left open.")
     return value
 
 
 def _number(value: object) -> float:
-    if not isinstance(value, str) or not _NUMBER.fullmatch(value):
+    if not isinstance(value, str) or not is_number(value):
         fix = "Write a finite number such as 2.5, with a decimal point and no unit."
         raise BadValue(f"{_shown(value)} is not a number", fix)
-    if abs(number := float(value)) > _LARGEST:
-        raise BadValue(
-            f"{_shown(value)} is too large", "Units are metres, seconds and radians; stay within 1e9."
-        )
+    if abs(number := float(value)) > limits.COORDINATE:
+        fix = f"Units are metres, seconds and radians; stay within ccmp's limit of {limits.COORDINATE:,.0f}."
+        raise BadValue(f"{_shown(value)} is too large", fix)
     return number
 
 
@@ -126,7 +127,7 @@ def _duration(value: object) -> float:
         seconds = parse_duration(value) if isinstance(value, str) else 0.0
     except InputError:
         seconds = 0.0
-    if not 0 < seconds <= _LARGEST:
+    if not 0 < seconds <= limits.COORDINATE:
         raise BadValue(f"{_shown(value)} is not a length of time", fix)
     return seconds
 
@@ -274,7 +275,7 @@ def _check_kind(tree: Tree, path: Path) -> None:
             "`junctions`, `roads`, `stations` and `shelves`; `ccmp init` writes one."
         )
     version = root.get("format")
-    if isinstance(version, str) and _NUMBER.fullmatch(version) and float(version) > FORMAT:
+    if isinstance(version, str) and is_number(version) and float(version) > FORMAT:
         raise InputError(
             f"{path}:{root.lines['format']}: this site file has format {version}, which is newer than the "
             f"format {FORMAT} that this ccmp reads.\n  Upgrade ccmp."

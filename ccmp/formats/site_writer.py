@@ -10,9 +10,12 @@ from pathlib import Path
 
 import yaml
 
-from ccmp.formats.atomic import replacing
+from ccmp import limits
+from ccmp.formats.atomic import replacing_all
 from ccmp.formats.delimited import BLANKS
 from ccmp.formats.formula_guard import guarded
+from ccmp.formats.oversize import require_few, require_few_values
+from ccmp.formats.site_limits import require_small
 from ccmp.formats.site_schema import FORMAT
 from ccmp.model import UNLIMITED, Drive, Point, Road, Robot, Shape, Shelf, Site, Traffic, box
 from ccmp.model.robot import FIGURES
@@ -31,15 +34,19 @@ _STOCK_HEADER = ("shelf", "product", "quantity")
 def write_site(site: Site, path: str | os.PathLike[str]) -> None:
     """Write the site so that `read_site` gives it back, one item a line.
 
-    A long stock list goes to `NAME.stock.csv` beside it, unless that would replace another site's table.
+    A long stock list goes to `NAME.stock.csv` beside it, unless that would replace another site's table,
+    or the one that this site was read from. A site beyond `ccmp.limits` is refused.
     """
-    path = Path(path)
+    path, place = Path(path), f"{path} was not written"
+    require_small(site, place)
     table = _stock_table(site, path)
-    with replacing(path) as file:
-        file.write("".join(f"{line}\n" for line in _lines(site, table)).encode())
-        if table is not None:
-            with replacing(table) as rows:
-                rows.write(_stock_rows(site))
+    text = "".join(f"{line}\n" for line in _lines(site, table))
+    require_few_values(place, text)
+    contents = {path: text.encode()} if table is None else {table: _stock_rows(site), path: text.encode()}
+    require_few(place, len(contents[path]), "bytes in the file", limits.TEXT_BYTES)
+    with replacing_all(list(contents)) as files:
+        for file, content in zip(files, contents.values(), strict=True):
+            file.write(content)
 
 
 def _stock_table(site: Site, path: Path) -> Path | None:
@@ -49,7 +56,17 @@ def _stock_table(site: Site, path: Path) -> Path | None:
     if any(name != name.strip(BLANKS) for entry in entries for name in entry):
         return None  # the cells of a table are trimmed
     table = path.with_name(f"{path.stem}.stock.csv")
-    return table if not table.exists() or _names_table(path, table) else None
+    if not os.path.lexists(table):
+        return table
+    return table if _names_table(path, table) and not _was_read(table, site) else None
+
+
+def _was_read(table: Path, site: Site) -> bool:
+    """Whether the table is, or may be, one of the files that the site came from."""
+    try:
+        return any(table.samefile(given) for given in site.source.includes)
+    except OSError:
+        return True
 
 
 def _is_ordinary(path: Path) -> bool:

@@ -1,14 +1,13 @@
-"""The one place where text files are opened and decoded."""
+"""The one place where sites and layouts are read and decoded."""
 
 import codecs
-import io
 import re
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
 
+from ccmp import limits
+from ccmp.formats.oversize import SPLIT_IT, require_few
 from ccmp.layout.wording import nearest
 from ccmp.model import InputError
 
@@ -24,26 +23,54 @@ _SIGNATURES = {
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF-": "a PDF document",
 }
-_SAMPLE = 1024
+_SAMPLE, _BLOCK = 1024, 2**20
+_DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)[\"']")
+_NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*+|\.[0-9]++)([eE][+-]?[0-9]++)?")
 
 
-@contextmanager
-def open_text(path: Path, what: str, form: str) -> Iterator[TextIO]:
-    """Open the `what` ("site file"), which should be in this `form` ("YAML"), leaving line ends as they are.
+def read_text(path: Path, what: str, form: str) -> str:
+    """All of the `what` ("site file"), which should be in this `form` ("YAML"), with its own line ends.
 
-    The encoding is UTF-8 unless the file shows itself to be UTF-16 or UTF-32. Code pages cannot be told
-    apart, so they are refused, as is everything else that stops the file being read, with an `InputError`.
+    The encoding is UTF-8 unless the file shows itself to be UTF-16 or UTF-32, or is XML that declares one.
+    Code pages cannot be told apart, so they are refused, as is all else that is unreadable: `InputError`.
     """
+    return decoded(read_bytes(path, what), path, form)
+
+
+def read_bytes(path: Path, what: str) -> bytes:
+    """All of a file or a pipe, unless it is too long to be the `what`."""
+    parts: list[bytes] = []
     try:
         with path.open("rb") as file:
-            encoding = _encoding(file.peek(_SAMPLE)[:_SAMPLE], path, form)
-            with io.TextIOWrapper(file, encoding, newline="") as text:
-                try:
-                    yield text
-                except UnicodeError:
-                    raise InputError(_undecodable(path, encoding, form)) from None
+            while len(parts) * _BLOCK <= limits.TEXT_BYTES and (part := file.read(_BLOCK)):
+                parts.append(part)
     except OSError as error:
-        raise InputError(_unreadable(path, what, error)) from None
+        raise InputError(unreadable(path, what, error)) from None
+    fix = f"Check that this is the {what}. {SPLIT_IT}"
+    require_few(path, sum(map(len, parts)), "bytes in the file", limits.TEXT_BYTES, fix)
+    return b"".join(parts)
+
+
+def decoded(data: bytes, path: Path, form: str) -> str:
+    """The second half of `read_text`."""
+    encoding = _encoding(data[:_SAMPLE], path, form)
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        if declared := _DECLARED.match(data):
+            with suppress(LookupError, UnicodeError):
+                return data.decode(declared[1].decode())
+        raise InputError(_undecodable(data, error.start, path, encoding, form)) from None
+
+
+def line_at(text: str, position: int) -> int:
+    """The line that holds this position, counted from 1, whichever way lines end."""
+    return sum(text.count(end, 0, position) for end in "\r\n") - text.count("\r\n", 0, position) + 1
+
+
+def is_number(text: str) -> bool:
+    """Whether this is a finite number in decimal, as opposed to all else that `float` takes."""
+    return _NUMBER.fullmatch(text) is not None
 
 
 def composed(text: str) -> str:
@@ -64,7 +91,7 @@ def _encoding(head: bytes, path: Path, form: str) -> str:
         if head.startswith(signature):
             raise InputError(f"{path}: this is {kind}, not text.\n  Save or unpack it as {form} in UTF-8.")
     if head.count(0) < 4:  # a stray NUL is reported later, with its line
-        return "utf-8-sig"
+        return "utf-8"
     if re.match(rb"([\t\n\r -~]\0){4}", head):
         return "utf-16-le"
     if re.match(rb"(\0[\t\n\r -~]){4}", head):
@@ -72,20 +99,17 @@ def _encoding(head: bytes, path: Path, form: str) -> str:
     raise InputError(f"{path}: this is not a text file.\n  Give a {form} file, in UTF-8.")
 
 
-def _undecodable(path: Path, encoding: str, form: str) -> str:
-    """Read the file again to find the line: a decoder works on blocks, and knows no lines."""
-    name = encoding.removesuffix("-sig").upper()
-    fix = f"Save the file as {form} in UTF-8."
-    if path.is_file():
-        with path.open(encoding=encoding, errors="replace") as text:
-            for number, line in enumerate(text, 1):
-                if (column := line.find("\ufffd")) >= 0:
-                    near = quoted(line[max(column - 25, 0) : column + 25].strip())
-                    return f"{path}:{number}: {near} is not {name} text.\n  {fix}"
-    return f"{path}: this is not {name} text.\n  {fix}"
+def _undecodable(data: bytes, offset: int, path: Path, encoding: str, form: str) -> str:
+    position = len(data[:offset].decode(encoding, "replace"))
+    text = data[: offset + 200].decode(encoding, "replace")
+    before, after = text[max(position - 25, 0) : position], text[position : position + 25]
+    near = quoted((re.split("[\r\n]", before)[-1] + re.split("[\r\n]", after)[0]).strip())
+    place = f"{path}:{line_at(text, position)}"
+    return f"{place}: {near} is not {encoding.upper()} text.\n  Save the file as {form} in UTF-8."
 
 
-def _unreadable(path: Path, what: str, error: OSError) -> str:
+def unreadable(path: Path, what: str, error: OSError) -> str:
+    """The message for a file that cannot be opened or read."""
     if isinstance(error, IsADirectoryError):
         return f"{path}: this is a folder, not a {what}.\n  Give the path of the file itself."
     if not isinstance(error, FileNotFoundError):

@@ -11,11 +11,11 @@ from typing import NamedTuple, NoReturn, TypeAlias
 
 import yaml
 
-from ccmp.formats.text import composed, quoted
+from ccmp import limits
+from ccmp.formats.oversize import collector_paused, require_few_values, too_deep
+from ccmp.formats.text import composed, line_at, quoted
 from ccmp.model import InputError
 
-_DEEPEST = 20
-_MOST_COPIED = 2_000_000
 _PLAIN_TAGS = {None, "!"} | {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "map", "seq")}
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 
@@ -67,12 +67,14 @@ class Tree(NamedTuple):
 
 def parse_yaml(text: str, path: Path) -> Tree:
     """Parse one document, with libyaml if PyYAML has it."""
+    require_few_values(path, text)
     if match := _UNPRINTABLE.search(text):
-        line = len(re.findall(r"\r\n?|\n", text[: match.start()])) + 1
+        line = line_at(text, match.start())
         raise InputError(f"{path}:{line}: YAML does not allow the character {match[0]!r}.\n  Remove it.")
     events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     try:
-        return _Builder(events, path).document()
+        with collector_paused():
+            return _Builder(events, path).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_error(error, text, path)) from None
     except (ValueError, OverflowError) as error:  # PyYAML's own scanner, on an escape that is no character
@@ -105,10 +107,8 @@ class _Builder:
             return self._alias(event)
         if (tag := getattr(event, "tag", None)) not in _PLAIN_TAGS:
             self._fail(event, f"the YAML tag {tag} is not supported", "Write the value itself, with no tag.")
-        if depth > _DEEPEST:
-            self._fail(
-                event, f"values are nested over {_DEEPEST} deep", "Look for brackets that are left open."
-            )
+        if depth > limits.NESTING:
+            raise too_deep(f"{self._path}:{_line(event)}")
         size_before = self._size
         self._size += 1
         node: Node
@@ -132,8 +132,8 @@ class _Builder:
         node, size = self._anchors[event.anchor]
         self._size += size
         self._copied += size
-        if self._copied > _MOST_COPIED:
-            problem = f"aliases expand to more than {_MOST_COPIED:,} values"
+        if self._copied > limits.ALIASED_VALUES:
+            problem = f"aliases expand to more than {limits.ALIASED_VALUES:,} values, which is ccmp's limit"
             self._fail(event, problem, "Use fewer aliases of aliases, and keep long stock lists in a table.")
         return node
 

@@ -218,7 +218,7 @@ def test_what_the_site_cannot_hold_is_a_finding_and_stops_a_plain_read(change, c
         (("roads:", "---\nroads:"), "site.yaml:11: a second YAML document"),
         (("loop", "!include other.yaml"), "site.yaml:2: the YAML tag !include is not supported"),
         (("loop", "&me [*me]"), "site.yaml:2: the alias *me"),
-        (("loop", "[" * 50 + "]" * 50), "nested over 20 deep"),
+        (("loop", "[" * 50 + "]" * 50), "nested over 40 deep"),
         (("loop", "[" * 5000), "site.yaml:2: "),
         (("loop", "{[a]: b}"), "this key is not a name"),
         (("loop", "{<<: 3}"), "`<<` can merge only mappings"),

@@ -30,6 +30,12 @@ def cells_of(mask: Mask) -> list[Cell]:
     return [Cell(x, y) for y, x in np.argwhere(mask).tolist()]
 
 
+def touching(mask: Mask) -> Mask:
+    """The cells that share a side with a marked one."""
+    wide = np.pad(mask, 1)
+    return wide[:-2, 1:-1] | wide[2:, 1:-1] | wide[1:-1, :-2] | wide[1:-1, 2:]
+
+
 def rectangles(mask: Mask) -> Iterator[tuple[int, int, int, int]]:
     """Rectangles `x0, y0, x1, y1` that cover just the marked cells: runs along rows, stacked where equal."""
     since: dict[tuple[int, int], int] = {}

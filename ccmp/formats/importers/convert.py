@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import NamedTuple
 
 import shapely
 
+from ccmp import limits
 from ccmp.formats.importers import (
     kiva,
     lif,
@@ -25,11 +26,13 @@ from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.notes import Notes, counted
 from ccmp.formats.importers.options import Options
 from ccmp.formats.importers.recognise import recognise
-from ccmp.formats.importers.values import LARGEST, Value
+from ccmp.formats.importers.values import Value
+from ccmp.formats.oversize import collector_paused
+from ccmp.formats.site_limits import crowded_section, require_small
 from ccmp.layout import check_site
 from ccmp.layout.geometry import TOLERANCE, Segments
 from ccmp.layout.wording import listing, metres, suggestion
-from ccmp.model import InputError, Site
+from ccmp.model import InputError, Point, Site
 
 
 class _Format(NamedTuple):
@@ -62,6 +65,7 @@ class Converted(NamedTuple):
     notes: Notes
 
 
+@collector_paused()
 def convert(path: Path, options: Options, format: str | None = None) -> Converted:
     """Read the file as this `format`, or as the one that its content shows."""
     if format is not None and format not in FORMATS:
@@ -72,10 +76,18 @@ def convert(path: Path, options: Options, format: str | None = None) -> Converte
         if getattr(options, option) is not None and option not in FORMATS[format].takes:
             document.refuse(None, f"--{option} does not apply to the {format} format", "Leave it out.")
     site = FORMATS[format].read(document, options, notes)
-    if any(abs(value) > LARGEST for corner in site.floor for value in corner):
-        document.refuse(None, "the site reaches over 1e9 m from its origin", "Give a smaller --scale.")
+    require_small(site, path)
+    if max(abs(value) for corner in _corners(site) for value in corner) > limits.COORDINATE:
+        problem = f"the site reaches over {limits.COORDINATE:,.0f} m from its origin, which is ccmp's limit"
+        document.refuse(None, problem, "Give a smaller --scale.")
     _note_needs(site, notes)
     return Converted(replace(site, name=Value(site.name, path).label() or "site"), format, notes)
+
+
+def _corners(site: Site) -> Iterator[Point]:
+    access = (shape for shelf in site.shelves.values() for shape in shelf.access)
+    areas = (place.area for places in (site.stations, site.shelves) for place in places.values())
+    return chain(site.floor, site.junctions.values(), *site.obstacles, *areas, *access)
 
 
 def _note_needs(site: Site, notes: Notes) -> None:
@@ -94,6 +106,9 @@ def _road_needs(site: Site) -> Iterator[str]:
     if _is_crowded(site):
         apart = metres(site.robot.separation)
         yield f"perhaps another --scale or --radius: thousands of roads are less than {apart} from others."
+        return
+    if crowded := crowded_section(site):
+        yield f"perhaps another --scale: its {crowded} are heaped together, too many to check."
         return
     findings = check_site(site)
     if errors := Counter(f.code for f in findings if f.severity == "error" and f.code not in _SAID_ALREADY):

@@ -2,19 +2,19 @@
 
 import json
 import re
-from contextlib import suppress
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import NoReturn
 
+from ccmp import limits
 from ccmp.formats.importers.values import Value
-from ccmp.formats.text import open_text, quoted
+from ccmp.formats.oversize import collector_paused, require_few, require_few_values, require_shallow, too_deep
+from ccmp.formats.text import decoded, line_at, quoted, read_bytes
 from ccmp.formats.yaml_tree import parse_yaml
 from ccmp.model import InputError
 
-_LONGEST = 100_000_000
 _CHECK_JSON = "Check the commas, brackets and quotes, and remove any comments."
-_DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)[\"']")
 _IMAGE = re.compile(rb"P[1-6]\s|\x89PNG|\xff\xd8\xff|BM....\0\0\0\0", re.DOTALL)
 
 
@@ -34,7 +34,8 @@ class Document:
     @cached_property
     def lines(self) -> list[tuple[int, str]]:
         """The lines that are not blank, numbered and trimmed."""
-        numbered = enumerate(re.split(r"\r*\n|\r", self.text.rstrip("\x1a")), 1)
+        text = re.sub(r"\r++(\n?)", lambda ends: ends[1] or "\n" * len(ends[0]), self._few_lines())
+        numbered = enumerate(text.split("\n"), 1)
         return [(number, line.strip()) for number, line in numbered if line.strip()]
 
     @property
@@ -47,9 +48,15 @@ class Document:
         """The whole document, as JSON or else as YAML."""
         return Value(self._json() if self.is_json else self._yaml(), self.path)
 
+    def _few_lines(self) -> str:
+        require_few(self.path, line_at(self.text, len(self.text)) - 1, "lines", limits.GRID_LINES)
+        return self.text.rstrip("\x1a")
+
+    @collector_paused()
     def _json(self) -> object:
+        require_few_values(self.path, self.text)
         try:
-            return json.loads(
+            root = json.loads(
                 self.text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=self._fields
             )
         except json.JSONDecodeError as error:
@@ -58,7 +65,9 @@ class Document:
             problem = f"this is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
             self.refuse(error.lineno, problem, fix)
         except RecursionError:
-            self.refuse(None, "values are nested too deeply", "Look for brackets that are left open.")
+            raise too_deep(self.path) from None
+        require_shallow(self.path, root, _inside)
+        return root
 
     def _fields(self, pairs: list[tuple[str, object]]) -> dict[str, object]:
         fields: dict[str, object] = {}
@@ -75,32 +84,14 @@ class Document:
         return tree.root
 
 
+def _inside(value: object) -> Iterable[object]:
+    return value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+
+
 def _read(path: Path) -> str:
-    head = _head(path)
-    if _IMAGE.match(head):
+    if _IMAGE.match(data := read_bytes(path, "layout file")):
         raise InputError(
             f"{path}: this is an image, which has no scale.\n"
             "  Import the ROS map's YAML file, which names the image and gives its resolution."
         )
-    try:
-        with open_text(path, "layout file", "text") as file:
-            text = file.read(_LONGEST + 1)
-    except InputError:
-        if declared := _DECLARED.match(head):
-            with suppress(LookupError, UnicodeError, OSError):
-                return path.read_bytes().decode(declared[1].decode())
-        raise
-    if len(text) > _LONGEST:
-        raise InputError(
-            f"{path}: the file is over {_LONGEST // 10**6} MB.\n  Export one level or hall of it."
-        )
-    return text.lstrip("\ufeff")
-
-
-def _head(path: Path) -> bytes:
-    """The first bytes of an ordinary file. A pipe can be read only once, and faults are reported later."""
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(200)
-    return b""
+    return decoded(data, path, "text")

@@ -67,14 +67,15 @@ def _around(stops: Sequence[Point], reach: float) -> Shape:
 def _one_piece_each(spots: Mapping[str, Spot], robot: Robot, notes: Notes) -> dict[str, Spot]:
     """A station is one area, so one whose points are far apart becomes a station for each."""
     whole: dict[str, Spot] = {}
-    split = []
+    split, taken = [], set(spots)
     for name, spot in spots.items():
         if spot.area or all(math.dist(*pair) <= 2 * robot.separation for pair in combinations(spot.stops, 2)):
             whole[name] = spot
             continue
         split.append(name)
         for number, stop in enumerate(spot.stops, 1):
-            whole[unused(f"{name}_{number}", whole.keys() | spots.keys())] = Spot((stop,))
+            taken.add(part := unused(f"{name}_{number}", taken))
+            whole[part] = Spot((stop,))
     if split:
         what = f"{counted(len(split), 'station')} with nodes far apart"
         notes.approximated.append(f"{what} by a station at each node: {listing(split, 4)}.")

@@ -16,6 +16,8 @@ from ccmp.formats.importers.notes import Notes, counted
 from ccmp.formats.importers.options import Options
 from ccmp.formats.importers.ros_map import read_floor
 from ccmp.formats.importers.shapes import pieces, shapes_of
+from ccmp.formats.oversize import require_few
+from ccmp.formats.site_limits import crowding, is_crowded, points
 from ccmp.layout.geometry import polygons
 from ccmp.layout.wording import metres
 from ccmp.model import Point, Shape, Site, Source, box
@@ -28,6 +30,7 @@ _BORDER = 1.0
 
 def graph_site(graph: Graph, document: Document, options: Options, notes: Notes) -> Site:
     """Roads from the edges, areas for the places, and a floor under them."""
+    require_few(document.path, len(graph.edges), "roads")
     graph = _in_metres(graph, options.scale or graph.unit)
     robot, hair = options.robot, min(_HAIR, options.robot.radius)
     edges, passed = _through_stops(graph)
@@ -38,6 +41,9 @@ def graph_site(graph: Graph, document: Document, options: Options, notes: Notes)
         ground = read_floor(Document(options.floor), None, robot, notes)
         floor, obstacles, source = ground.floor, obstacles + ground.obstacles, ground.source
     station_spots, shelf_spots = Spots(graph, network, hair).choose(options, notes)
+    for what, spots in (("stations", station_spots), ("shelves", shelf_spots)):
+        if is_crowded(points(spot.stops[0] for spot in spots.values()), hair):
+            raise crowding(document.path, what, "Give each a node of its own, or check --scale.")
     solids = [*obstacles, *(spot.area for spot in shelf_spots.values() if spot.area)]
     stations = station_areas(station_spots, solids, robot, notes)
     shelves = shelf_areas(shelf_spots, network.lines(), stations, robot, notes)
@@ -131,8 +137,8 @@ def _own_floor(graph: Graph, network: Network, notes: Notes) -> Shape | None:
     return None
 
 
-def _holding(points: list[Point], radius: float) -> Shape:
-    xs, ys = zip(*points, strict=True)
+def _holding(corners: list[Point], radius: float) -> Shape:
+    xs, ys = zip(*corners, strict=True)
     border = radius + _BORDER
     low = (math.floor(min(values) - border) for values in (xs, ys))
     high = (math.ceil(max(values) + border) for values in (xs, ys))

@@ -4,15 +4,19 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.formats.importers.cells import Cell, Mask, cells_of, islands, rectangles
+from ccmp import limits
+from ccmp.formats.importers.cells import Cell, Mask, cells_of, islands, rectangles, touching
 from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.notes import Notes
 from ccmp.formats.importers.options import Options, Selector, unused
+from ccmp.formats.oversize import require_few
 from ccmp.layout.wording import listing, metres
 from ccmp.model import Mode, Point, Road, Shape, Shelf, Site, Station, box
 
@@ -30,6 +34,7 @@ class Rack(NamedTuple):
 class Grid:
     """`moves` are the one-way steps between cells, for a format that has them."""
 
+    path: Path
     symbols: Symbols
     blocked: Mask
     stations: dict[str, Cell] = field(default_factory=dict)
@@ -47,14 +52,19 @@ class Grid:
     def racks(self, solid: Mask, *serving: Mask) -> dict[str, Rack]:
         """A shelf for each `solid` cell, served from the first of the `serving` sets that touches it."""
         found = {}
-        for cell in cells_of(solid):
+        for cell in self.cells(solid & touching(np.any(serving, axis=0)), "shelves"):
             if access := next(filter(None, (self.beside(cell, among) for among in serving)), None):
                 found[cell.name("S")] = Rack(cell, access)
         return found
 
     def stations_at(self, marked: Mask) -> dict[str, Cell]:
         """A station for each marked cell."""
-        return {cell.name("W"): cell for cell in cells_of(marked)}
+        return {cell.name("W"): cell for cell in self.cells(marked, "stations")}
+
+    def cells(self, marked: Mask, what: str) -> list[Cell]:
+        """The marked cells, unless they are too many to be the site's `what`."""
+        require_few(self.path, int(marked.sum()), what)
+        return cells_of(marked)
 
 
 def read_rows(
@@ -62,6 +72,7 @@ def read_rows(
 ) -> Symbols:
     """Numbered rows of symbols, top first, checked against the `size` declared: height, then width."""
     height, width = size
+    require_few(document.path, height * width, "cells", limits.GRID_CELLS)
     if len(rows) != height or not rows:
         fix = (
             "The file stops early; copy it again." if len(rows) < height else "Correct the header or the map."
@@ -97,6 +108,8 @@ def grid_site(grid: Grid, document: Document, options: Options, notes: Notes) ->
     solid = grid.blocked.copy()
     for rack in shelves.values():
         solid[rack.cell.y, rack.cell.x] = False
+    blocks = sorted(islice(rectangles(solid), limits.ITEMS + 1))
+    require_few(grid.path, len(blocks), "obstacles")
     links = list(_straight_runs(grid.moves))
     height, width = solid.shape
     return Site(
@@ -104,7 +117,7 @@ def grid_site(grid: Grid, document: Document, options: Options, notes: Notes) ->
         mode=options.mode or grid.mode,
         robot=options.robot,
         floor=_box(size, 0, 0, width, height),
-        obstacles=tuple(_box(size, *corners) for corners in sorted(rectangles(solid))),
+        obstacles=tuple(_box(size, *corners) for corners in blocks),
         junctions={
             cell.name("J"): _centre(size, cell) for cell in sorted({c for link in links for c in link})
         },
@@ -150,7 +163,7 @@ def _chosen_stations(grid: Grid, selectors: Sequence[Selector], size: float) -> 
     names: dict[Cell, str] = {}
     for selector in selectors:
         marked = _selected(grid, selector, size, {name: cell for cell, name in own.items()})
-        if not (cells := cells_of(marked & ~grid.blocked)):
+        if not (cells := grid.cells(marked & ~grid.blocked, "stations")):
             selector.refuse(
                 "no free cell is there", "A station is open floor; x and y are from the lower left."
             )

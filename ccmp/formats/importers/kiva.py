@@ -18,7 +18,7 @@ _HEADER_LINES = 4
 def read(document: Document, options: Options, notes: Notes) -> Site:
     """`@` is a shelf, served from the `e` cells beside it or, if it has none, from any free one."""
     symbols = _from_json(document) if document.is_json else _from_text(document)
-    grid = Grid(symbols, symbols == "@")
+    grid = Grid(document.path, symbols, symbols == "@")
     grid.stations = grid.stations_at(symbols == "w")
     grid.shelves = grid.racks(grid.blocked, symbols == "e", ~grid.blocked)
     if not options.shelves:

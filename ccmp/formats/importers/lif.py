@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import shapely
 
+from ccmp import limits
 from ccmp.formats.importers.curves import is_nurbs, nurbs
 from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.graph import Edge, Graph, Place
@@ -31,6 +32,8 @@ def read(document: Document, options: Options, notes: Notes) -> Site:
     """One layout, for one type of vehicle."""
     layouts = _layouts(document.root)
     layout = layouts[choose(_layout_id(options.level, layouts), layouts, "--level", document.path, notes)]
+    for key in ("edges", "stations"):
+        layout[key].require_few()
     graph = Graph(name=layout["layoutName"].label() or layout["layoutId"].label())
     if _facts(layout["layoutDescription"])["mode"].label() == Mode.SORT:
         graph.mode = Mode.SORT
@@ -123,7 +126,7 @@ def _add_edges(graph: Graph, layout: Value, everywhere: set[str], vehicle: str |
 
 def _course(trajectory: Value, start: Point, end: Point) -> tuple[Point, ...] | None:
     """Points along the trajectory, if it is a curve from `start` to `end`."""
-    controls = trajectory["controlPoints"].items()
+    controls = trajectory["controlPoints"].items(most=limits.CONTROL_POINTS)
     weights = [control["weight"].number(1.0) for control in controls]
     knots, degree = (
         [knot.number() for knot in trajectory["knotVector"].items()],

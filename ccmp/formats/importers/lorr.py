@@ -16,7 +16,7 @@ _BLOCKED = "@T"
 def read(document: Document, options: Options, notes: Notes) -> Site:
     """A shelf is a blocked cell beside an `S`."""
     symbols = read_map(document, _FREE + _BLOCKED)
-    grid = Grid(symbols, np.isin(symbols, list(_BLOCKED)))
+    grid = Grid(document.path, symbols, np.isin(symbols, list(_BLOCKED)))
     grid.stations = grid.stations_at(symbols == "E")
     grid.shelves = grid.racks(grid.blocked, symbols == "S")
     if not grid.shelves:

@@ -21,7 +21,7 @@ _HEADER = "The file begins with the lines `type octile`, `height ROWS`, `width C
 def read(document: Document, options: Options, notes: Notes) -> Site:
     """The format marks nothing, so blocks that stand free of the outer wall are taken for shelves."""
     symbols = read_map(document, _FREE + _BLOCKED)
-    grid = Grid(symbols, np.isin(symbols, list(_BLOCKED)))
+    grid = Grid(document.path, symbols, np.isin(symbols, list(_BLOCKED)))
     if not options.shelves:
         shelve_islands(grid, notes)
     return grid_site(grid, document, options, notes)

@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ccmp import limits
 from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.graph import Edge
 from ccmp.formats.importers.notes import Notes, counted
 from ccmp.formats.importers.options import unused
+from ccmp.formats.oversize import require_few
+from ccmp.formats.site_limits import crowding, is_crowded
 from ccmp.layout.geometry import Geometries
 from ccmp.layout.wording import listing, metres
 from ccmp.model import Point, Road
@@ -20,7 +23,7 @@ from ccmp.model import Point, Road
 CHORD_ERROR = 0.25
 """How far, in metres, roads may stray from a curve. Each bend costs a stop and a turn, so few are better."""
 
-_MOST_CROSSINGS = 20_000
+_ONE_FLOOR = "Export one level, without the edges that are not driven."
 
 
 class Network(NamedTuple):
@@ -57,6 +60,8 @@ def build_network(
         "node",
         "with no edge",
     )
+    if is_crowded(network.lines(), hair):
+        raise crowding(document.path, "edges", _ONE_FLOOR)
     return _split(_with_crossings(network, hair, document), hair, notes)
 
 
@@ -112,9 +117,7 @@ def _with_crossings(network: Network, hair: float, document: Document) -> Networ
     """The network with a junction, as yet on no road, wherever two roads cross."""
     junctions = dict(network.junctions)
     for number, point in enumerate(_crossings(network.lines()), 1):
-        if number > _MOST_CROSSINGS:
-            problem = f"its edges cross each other over {_MOST_CROSSINGS:,} times, so this is not one floor"
-            document.refuse(None, problem, "Export one level, without the edges that are not driven.")
+        require_few(document.path, number, "points where edges cross", limits.CROSSINGS, _ONE_FLOOR)
         junctions[unused(f"X{number}", junctions)] = point
     return _merged(Network(junctions, network.roads), hair)[0]
 

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from ccmp import limits
 from ccmp.formats.importers.curves import bezier
 from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.graph import Edge, Graph, Place
@@ -15,6 +16,7 @@ from ccmp.formats.importers.graph_site import graph_site
 from ccmp.formats.importers.notes import Notes, counted
 from ccmp.formats.importers.options import Options
 from ccmp.formats.importers.values import Value
+from ccmp.formats.oversize import require_few, require_few_values, require_shallow
 from ccmp.model import Point, Site
 
 _MILLIMETRE = 0.001
@@ -65,6 +67,9 @@ def read(document: Document, options: Options, notes: Notes) -> Site:
 
 
 def _parse(document: Document) -> _Model:
+    require_few_values(document.path, document.text, "<=")
+    for kind in ("point", "path", "location"):
+        require_few(document.path, len(re.findall(rf"<{kind}\s", document.text)), f"{kind}s")
     try:
         root = fromstring(document.text.lstrip())
     except ParseError as error:
@@ -77,6 +82,7 @@ def _parse(document: Document) -> _Model:
         document.refuse(None, "the XML declares entities, which are not read", "Remove its DOCTYPE.")
     except ValueError as error:
         document.refuse(None, f"this is not valid XML: {error}", "Save it as UTF-8.")
+    require_shallow(document.path, root, iter)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != "model" or root.find("point") is None:
@@ -150,7 +156,8 @@ def _control_points(model: _Model, path: Element) -> tuple[str, list[Point]]:
         _DRAWING_SCALE if drawing is None else model.value(drawing, name).number(_DRAWING_SCALE)
         for name in ("scaleX", "scaleY")
     )
-    controls = Value(pairs, model.document.path, f"the control points of path {path.get('name')}").items()
+    listed = Value(pairs, model.document.path, f"the control points of path {path.get('name')}")
+    controls = listed.items(most=limits.CONTROL_POINTS)
     return kind, [(x * across, -y * down) for x, y in (control.pair() for control in controls)]
 
 

@@ -103,6 +103,6 @@ def unused(name: str, taken: Collection[str]) -> str:
     """The name, with a number after it if it is taken."""
     candidate, number = name, 1
     while candidate in taken:
-        number += 1
+        number = number + 1 if number < 100 else max(number + 1, len(taken))  # not one by one for ever
         candidate = f"{name}_{number}"
     return candidate

@@ -24,9 +24,10 @@ def recognise(document: Document) -> str:
 
 
 def _grid(document: Document) -> str | None:
-    first = document.lines[0][1].lower() if document.lines else ""
+    first = re.split(r"[\r\n]", document.text.lstrip()[:1000])[0].strip().lower()
     if re.match(r"(type|height|width)\s+\w+$", first):
-        symbols = {symbol for _, row in document.lines[4:] for symbol in row}
+        body = "".join(row for _, row in document.lines[4:])
+        symbols = {symbol for symbol in "ESGOW" if symbol in body}
         return "lorr" if "E" in symbols or ("S" in symbols and symbols.isdisjoint("GOW")) else "movingai"
     if first.lstrip('"').startswith("grid size"):
         return "rhcr"

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ccmp import limits
 from ccmp.formats.importers.cells import Cell
 from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.grid import Grid, Rack, grid_site
 from ccmp.formats.importers.notes import Notes
 from ccmp.formats.importers.options import Options, unused
 from ccmp.formats.importers.values import Value
+from ccmp.formats.oversize import require_few
 from ccmp.layout.wording import suggestion
 from ccmp.model import Mode, Site
 
@@ -25,7 +27,7 @@ _STEPS = {
     "weight_to_east": Cell(1, 0),
 }
 _COLUMNS = ("type", "station", "x", "y", *_STEPS)
-_SIZE = re.compile(r'"?([0-9]{1,9})"?\s*([,;\t])\s*"?([0-9]{1,9})[",;\s]*')
+_SIZE = re.compile(r'"?([0-9]{1,9})"?\s{0,99}([,;\t])\s{0,99}"?([0-9]{1,9})[",;\s]*')
 _HEADER = "The file begins with `Grid size (x, y)`, then `COLUMNS,ROWS`, then the table's headings."
 
 
@@ -40,7 +42,7 @@ def read(document: Document, options: Options, notes: Notes) -> Site:
     """`Induct` cells are stations, and the obstacle amid each group of `Eject` cells is a chute."""
     rows, width, height = _rows(document)
     symbols = np.array([[rows[Cell(x, y)].kind for x in range(width)] for y in range(height)])
-    grid = Grid(symbols, symbols == "Obstacle", mode=Mode.SORT)
+    grid = Grid(document.path, symbols, symbols == "Obstacle", mode=Mode.SORT)
     for cell, row in rows.items():
         if row.kind == "Induct":
             grid.stations[unused(row.station or cell.name("W"), grid.stations)] = cell
@@ -73,6 +75,7 @@ def _rows(document: Document) -> tuple[dict[Cell, _Row], int, int]:
     if len(document.lines) < 3 or not (size := _SIZE.fullmatch(document.lines[1][1])):
         document.refuse(None, "the header is not that of an RHCR grid", _HEADER)
     width, height = int(size[1]), int(size[3])
+    require_few(document.path, width * height, "cells", limits.GRID_CELLS)
     rows: dict[Cell, _Row] = {}
     for line, record in _records(document, size[2]):
         cell = Cell(record["x"].whole(), record["y"].whole())

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
+from ccmp import limits
 from ccmp.formats.importers.cells import Mask, rectangles
 from ccmp.formats.importers.document import Document
 from ccmp.formats.importers.floor_places import with_places
@@ -20,6 +21,7 @@ from ccmp.formats.importers.notes import Notes
 from ccmp.formats.importers.options import Options
 from ccmp.formats.importers.shapes import pieces, shapes_of
 from ccmp.formats.importers.values import Value
+from ccmp.formats.oversize import require_few, too_many
 from ccmp.layout.wording import at_least
 from ccmp.model import Robot, Site, Source
 
@@ -27,7 +29,7 @@ _MODES = ("trinary", "scale", "raw")
 _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 _UNSEEN = 205
 """The grey in which map savers write what was never seen."""
-_MOST_RECTANGLES = 100_000
+_CROP_IT = "Crop the image, or shrink it and raise `resolution` to match."
 _FEW_CORNERS = 12
 _SMOOTHING = 0.75
 """In pixels: just enough to turn a staircase into a slope."""
@@ -84,19 +86,16 @@ def _pixels(path: Path, named: Value) -> tuple[_Shades, Mask]:
         named.refuse(f"names {path}, which is not a file", "Put the image there, or correct the name.")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("error", Image.DecompressionBombWarning)
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # our own limit is lower
             with Image.open(path, formats=_IMAGE_FORMATS) as image:
+                require_few(path, image.width * image.height, "pixels", limits.PIXELS, _CROP_IT)
                 if image.mode.startswith("I"):
                     deep = np.asarray(image, np.float32) / np.float32(257)
                     return deep, np.ones(deep.shape, bool)
                 colour = image.convert("RGBA")
-    except (
-        OSError,
-        ValueError,
-        SyntaxError,
-        Image.DecompressionBombError,
-        Image.DecompressionBombWarning,
-    ) as error:
+    except Image.DecompressionBombError:
+        raise too_many(path, "pixels", limits.PIXELS, _CROP_IT) from None
+    except (OSError, ValueError, SyntaxError) as error:
         named.refuse(f"names {path}, which cannot be read: {error}", "Save it again, whole, as PGM or PNG.")
     red, green, blue, alpha = (np.asarray(band) for band in colour.split())
     return (red.astype(np.float32) + green + blue) / np.float32(3), alpha == 255
@@ -126,10 +125,9 @@ def _free(root: Value, shade: _Shades, opaque: Mask, notes: Notes) -> Mask:
 
 
 def _outlines(solid: Mask, document: Document) -> list[shapely.Polygon]:
-    runs = list(islice(rectangles(solid), _MOST_RECTANGLES + 1))
-    if len(runs) > _MOST_RECTANGLES:
-        fix = "Clean the speckle out of the image, or crop it."
-        document.refuse(None, f"the obstacles come in over {_MOST_RECTANGLES:,} pieces", fix)
+    runs = list(islice(rectangles(solid), limits.PIXEL_RECTANGLES + 1))
+    fix = "Clean the speckle out of the image, or crop it."
+    require_few(document.path, len(runs), "pieces of obstacle", limits.PIXEL_RECTANGLES, fix)
     ground = shapely.union_all([shapely.box(*run) for run in runs])
     return sorted(pieces(ground.simplify(0)), key=lambda outline: outline.bounds)
 

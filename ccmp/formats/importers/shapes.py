@@ -37,6 +37,9 @@ def pieces(ground: BaseGeometry) -> list[shapely.Polygon]:
 def _halves(polygon: shapely.Polygon) -> list[shapely.Polygon]:
     holes = sorted(ring.bounds for ring in polygon.interiors)
     left, _, right, _ = holes[len(holes) // 2]
+    if right - left < 3 * _GRID:  # no cut on the grid would open it, so it is filled
+        wider = [ring for ring in polygon.interiors if ring.bounds[2] - ring.bounds[0] >= 3 * _GRID]
+        return [shapely.Polygon(polygon.exterior, wider)]
     cut, (x0, y0, x1, y1) = round((left + right) / 2, 4), polygon.bounds
     sides = shapely.box(x0, y0, cut, y1), shapely.box(cut, y0, x1, y1)
     return [piece for side in sides for piece in pieces(shapely.intersection(polygon, side, grid_size=_GRID))]

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from ccmp.formats.text import composed, quoted
+from ccmp import limits
+from ccmp.formats.oversize import require_few
+from ccmp.formats.text import composed, is_number, quoted
 from ccmp.formats.yaml_tree import Fields, Items
 from ccmp.model import InputError, Point
 
-LARGEST = 1e9
-
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _NOTHING = (None, "null", "~")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -34,8 +33,7 @@ class Value:
 
     def refuse(self, problem: str, fix: str = _FIX) -> NoReturn:
         """Raise an `InputError` about this value."""
-        file = f"{self.path}:{self.line}" if self.line else str(self.path)
-        raise InputError(f"{file}: {self.route or 'the document'} {problem}.\n  {fix}")
+        raise InputError(f"{self._place}: {self.route or 'the document'} {problem}.\n  {fix}")
 
     def __getitem__(self, key: str) -> "Value":
         """A field of this mapping. One that is absent is not `given`."""
@@ -48,38 +46,45 @@ class Value:
     def fields(self) -> dict[str, "Value"]:
         """The fields of this mapping; none if it is absent."""
         if isinstance(self.raw, dict):
+            self.require_few()
             return {key: self[key] for key in self.raw}
         return self._expected("a mapping") if self.given else {}
 
-    def items(self, least: int = 0) -> list["Value"]:
+    def items(self, least: int = 0, most: int = 0) -> list["Value"]:
         """The items of this list. It may be absent unless it must have some."""
         if not self.given and not least:
             return []
         if not isinstance(self.raw, list) or len(self.raw) < least:
             self._expected(f"a list of at least {least}" if least else "a list")
+        self.require_few(most)
         lines = self.raw.lines if isinstance(self.raw, Items) else [self.line] * len(self.raw)
         return [Value(item, self.path, f"{self.route}[{i}]", lines[i]) for i, item in enumerate(self.raw)]
+
+    def require_few(self, most: int = 0) -> None:
+        """Refuse a list or mapping of more than the `most` items, by default `limits.ITEMS`."""
+        if isinstance(self.raw, list | dict) and len(self.raw) > (most or limits.ITEMS):
+            require_few(self._place, len(self.raw), f"items in {self.route}", most)
 
     def name(self) -> str:
         """Text that can name something in a site."""
         if not isinstance(self.raw, str) or not self.raw.strip() or _UNPRINTABLE.search(self.raw):
             self._expected("a name on one line")
-        return composed(self.raw)
+        return self._short(self.raw)
 
     def label(self) -> str:
         """Text that may be left out, and is then empty."""
-        return (
-            " ".join(_UNPRINTABLE.sub(" ", composed(self.raw)).split()) if isinstance(self.raw, str) else ""
-        )
+        if not isinstance(self.raw, str):
+            return ""
+        return " ".join(_UNPRINTABLE.sub(" ", self._short(self.raw)).split())
 
     def number(self, default: float | None = None) -> float:
         """A finite number, which must be there unless it has a default."""
         if default is not None and not self.given:
             return default
-        if not isinstance(self.raw, str) or not _NUMBER.fullmatch(self.raw.strip()):
+        if not isinstance(self.raw, str) or not is_number(self.raw.strip()):
             self._expected("a number")
-        if abs(number := float(self.raw)) > LARGEST:
-            self._expected("a number within ±1e9")
+        if abs(number := float(self.raw)) > limits.COORDINATE:
+            self._expected(f"a number within ccmp's limit of ±{limits.COORDINATE:,.0f}")
         return number
 
     def positive(self, default: float | None = None) -> float:
@@ -106,6 +111,15 @@ class Value:
         """A point written `[x, y, ...]`."""
         x, y, *_ = self.items(2)
         return x.number(), y.number()
+
+    @property
+    def _place(self) -> str:
+        return f"{self.path}:{self.line}" if self.line else str(self.path)
+
+    def _short(self, name: str) -> str:
+        if len(name) > limits.NAME_LENGTH:
+            self.refuse(f"has over {limits.NAME_LENGTH:,} characters, which is ccmp's limit")
+        return composed(name)
 
     def _expected(self, wanted: str) -> NoReturn:
         if self.raw is None:

@@ -86,7 +86,7 @@ def test_damaged_file_gives_a_readable_site_or_an_input_error(folder, format, da
         ("product,quantity\nbolt,4\n", "not a layout in a format that ccmp knows"),
         ('{"orderId": 1}', "not a layout in a format that ccmp knows"),
         ("format: 1\nfloor: [0, 0, 1, 1]\n", "a ccmp site file already"),
-        pytest.param("[" * 200_000, "nested too deeply", id="deep"),
+        pytest.param("[" * 200_000, "nested over 40 deep", id="deep"),
         ("// by hand\n" + SAMPLES["lif"], "remove any comments"),
         (FLOOR, "this is an image"),
         (b"PK\x03\x04", "zip archive"),

@@ -138,7 +138,7 @@ def test_unusable_option_is_refused_and_nothing_is_written(options, message, tmp
         ("1,2\n..\n", "layout:2: '..' is not a number"),
         (rhcr("Te Tw").replace("Travel", "Trvel"), "Did you mean Travel"),
         (rhcr("Te Tw").replace("None,1,0", "None,0,0"), "layout:5: cell .0, 0. was given before, on line 4"),
-        (rhcr("Te Tw").replace("2,1\n", "999999,999999\n"), "has 2 cells"),
+        (rhcr("Te Tw").replace("2,1\n", "999,999\n"), "has 2 cells"),
     ],
 )
 def test_faulty_grid_is_refused_with_its_place(text, message, tmp_path):

@@ -91,7 +91,7 @@ def test_stations_and_shelves_are_given_by_coordinates(tmp_path):
         ({"stations": ["9,9"]}, "not all on the floor"),
         ({"shelves": ["rack"]}, "nothing in an occupancy map has a name"),
         ({"image": FLOOR[:-5]}, "layout:1: image names .* cannot be read"),
-        ({"image": b"P5\n99999 99999\n255\n"}, "cannot be read"),
+        ({"image": b"P5\n99999 99999\n255\n"}, "over 80,000,000 pixels"),
         ({"image": pgm("##")}, "no pixel of the image is free"),
         ({"text": ROS_MAP.replace("floor", "other")}, "not a file"),
         ({"text": ROS_MAP.replace("0.5", "0")}, "layout:2: resolution is '0'"),
