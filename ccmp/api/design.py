@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
+from typing import Unpack
 
-from ccmp.api.inputs import require_count
+from ccmp.api.inputs import read_demand, require_count, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.design.outcome import Change
-from ccmp.model import InputError, Progress, Robot, Workload, silent
+from ccmp.formats.tables import TableOptions, check_options
+from ccmp.model import InputError, Progress, Robot, silent
 
 FLOORS = ("warehouse", "sorting")
 _MOST_SHELVES = 100_000
@@ -45,12 +47,14 @@ def design_site(
     trials: int | None = None,
     solver: str = "auto",
     progress: Progress = silent,
+    **options: Unpack[TableOptions],
 ) -> Design:
     """Give a site a valid one-way traffic system, and write it to `output`.
 
     A floor with no roads gets new ones, as does any floor with `afresh`. Otherwise the site's own roads are
     mended and made one-way. With `robots`, up to `trials` changes are then tried against the flow model, for
-    the `workload` if there is one. The same input gives the same site.
+    the `workload` if there is one, which is read with `options` as in `synthesize`. The same input gives
+    the same site.
 
     Raises `InputError` for unusable input, and `UnservableError` if the floor has faults that roads cannot
     put right, or if no station can be served.
@@ -58,21 +62,16 @@ def design_site(
     from ccmp.design.designer import Goal, design
     from ccmp.formats.site_file import read_site
     from ccmp.formats.site_writer import write_site
-    from ccmp.formats.tables import read_workload
     from ccmp.solvers import choose_solver
 
     if robots is None and (workload is not None or trials is not None):
         raise InputError("Roads are improved for a fleet of a given size. Give the number of robots too.")
     _require_counts({"robots": robots, "trials": trials})
-    wanted = None
-    if workload is not None:
-        wanted = Workload(workload) if isinstance(workload, Mapping) else read_workload(workload)
-        if not wanted.units:
-            place = f"{wanted.source.file}: the" if wanted.source.file else "The"
-            raise InputError(f"{place} workload asks for no units. Add a product with a quantity above zero.")
+    check_options(options)
+    wanted = None if workload is None else read_demand(workload, options)
     chosen = choose_solver(solver)
     given = read_site(site)
-    require_output(output, [site, *given.source.includes, wanted.source.file if wanted else None])
+    require_output(output, [site, *given.source.includes, table_file(workload)])
 
     goal = None if robots is None else Goal(robots, chosen, wanted, trials)
     designed = design(given, afresh=afresh, goal=goal, progress=progress)

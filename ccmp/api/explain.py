@@ -1,8 +1,11 @@
 """`ccmp explain`."""
 
+from typing import Unpack
+
 from ccmp.advice.results import Explanation
 from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit
 from ccmp.api.paths import PathLike
+from ccmp.formats.tables import TableOptions
 from ccmp.model import Progress, silent
 
 
@@ -15,6 +18,7 @@ def explain_workload(
     time_limit: float | None = None,
     solver: str = "auto",
     progress: Progress = silent,
+    **options: Unpack[TableOptions],
 ) -> Explanation:
     """Say, without making motion, how soon a workload can be served, what limits it and what would help.
 
@@ -31,7 +35,7 @@ def explain_workload(
     require_count("The number of robots", robots)
     require_time_limit(time_limit)
     chosen = choose_solver(solver)
-    wanted = read_demand(workload)
+    wanted = read_demand(workload, options)
     progress("Checking the site", None)
     layout = build_layout(read_sound_site(site, stock)[0])
     return explain(layout, wanted, robots=robots, time_limit=time_limit, solver=chosen, progress=progress)

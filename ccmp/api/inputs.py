@@ -1,10 +1,12 @@
 """Reading and checking what several commands are given."""
 
 import math
+import os
 from collections.abc import Mapping
 from numbers import Integral, Real
 
 from ccmp.api.paths import PathLike
+from ccmp.formats.tables import STANDARD_INPUT, TableOptions, check_options, read_workload
 from ccmp.model import Finding, InputError, Site, UnservableError, Workload
 
 _ERRORS_SHOWN = 5
@@ -27,15 +29,21 @@ def require_time_limit(seconds: object) -> None:
         raise InputError(f"The time limit is {seconds!r}; it must be a number of seconds above zero.")
 
 
-def read_demand(workload: PathLike | Mapping[str, int]) -> Workload:
+def read_demand(workload: PathLike | Mapping[str, int], options: TableOptions) -> Workload:
     """A workload, from a table or from units by product, that asks for at least one unit."""
-    from ccmp.formats.tables import read_workload
-
-    wanted = Workload(workload) if isinstance(workload, Mapping) else read_workload(workload)
+    check_options(options)
+    wanted = Workload(workload) if isinstance(workload, Mapping) else read_workload(workload, **options)
     if not wanted.units:
         place = f"{wanted.source.file}: the" if wanted.source.file else "The"
         raise InputError(f"{place} workload asks for no units. Add a product with a quantity above zero.")
     return wanted
+
+
+def table_file(table: PathLike | Mapping[str, int] | None) -> PathLike | None:
+    """The file that a table comes from, for `require_output`: standard input may be a file too."""
+    if table is None or isinstance(table, Mapping):
+        return None
+    return "/dev/stdin" if os.fspath(table) == STANDARD_INPUT else table
 
 
 def read_sound_site(path: PathLike, stock: PathLike | None) -> tuple[Site, list[Finding]]:

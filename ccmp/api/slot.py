@@ -4,9 +4,11 @@ import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Unpack
 
-from ccmp.api.inputs import read_demand, read_sound_site, require_count
+from ccmp.api.inputs import read_demand, read_sound_site, require_count, table_file
 from ccmp.api.paths import PathLike, require_output
+from ccmp.formats.tables import TableOptions
 from ccmp.model import UNLIMITED, Mode, Progress, Site, silent
 
 
@@ -47,12 +49,13 @@ def slot_products(
     robots: int | None = None,
     solver: str = "auto",
     progress: Progress = silent,
+    **options: Unpack[TableOptions],
 ) -> Slotting:
     """Place a workload's products on shelves so as to shorten the makespan, and write the stock table.
 
     The site's own stock is ignored. `capacity` is the most products on a shelf. Without it there is no limit
     in pick mode, and in sort mode a shelf has as few as will do. `robots` is the fleet to place them for;
-    without it, the fleet beyond which robots add little.
+    without it, the fleet beyond which robots add little. `options` are as for `synthesize`.
 
     Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the products do not
     fit, and `PlanningError` if a solver fails.
@@ -65,8 +68,8 @@ def slot_products(
     require_count("The capacity", capacity)
     require_count("The number of robots", robots)
     chosen = choose_solver(solver)
-    require_output(output, [workload, site])
-    wanted = read_demand(workload)
+    require_output(output, [table_file(workload), site])
+    wanted = read_demand(workload, options)
     progress("Checking the site", None)
     model = _read_unstocked(site)
     placed = place_products(

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import groupby, islice
 from pathlib import Path
+from typing import Unpack
 
 from ccmp.api.draw import picture_kind, read_as_drawn
-from ccmp.api.inputs import is_count
+from ccmp.api.inputs import is_count, read_demand, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.api.synth import SCHEDULES
-from ccmp.model import InputError, Progress, Site, Workload, silent
+from ccmp.formats.tables import TableOptions
+from ccmp.model import InputError, Progress, Site, silent
 from ccmp.sweep.cases import Failure
 from ccmp.sweep.table import SweepRow
 
@@ -32,12 +34,14 @@ def sweep_fleets(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    **options: Unpack[TableOptions],
 ) -> list[SweepRow]:
     """Plan and verify every workload on every site with every fleet size, and return a row for each.
 
     `output` names a CSV table, which is rewritten as each case ends. Results already in it are reused if
     their inputs are unchanged, so an interrupted sweep resumes. `plot` names a PNG, SVG or PDF file for
-    makespan against robots. `stock` replaces every site's stock.
+    makespan against robots. `stock` replaces every site's stock. `options` are as for `synthesize`, and
+    apply to every workload.
 
     Cases run in `workers` processes, by default one for every two cores, or else on the Dask cluster whose
     `scheduler` has this address. A case that fails is a row with its cause. Raises `InputError`, before any
@@ -56,11 +60,11 @@ def sweep_fleets(
         run = partial(run_on_cluster, address=scheduler)
 
     progress("Reading the sites and workloads", None)
-    wanted = {path: _read_workload(path) for path in _paths(workloads, "workload")}
+    wanted = {path: read_demand(path, options) for path in _paths(workloads, "workload")}
     floors = {path: _read_site(path, stock) for path in _paths(sites, "site")}
     models = (site if isinstance(site, Site) else read_as_drawn(path, stock) for path, site in floors.items())
     included = [file for site in models for file in site.source.includes]
-    _check_outputs(output, plot, [*wanted, *floors, stock, *included])
+    _check_outputs(output, plot, [*map(table_file, wanted), *floors, stock, *included])
 
     grid = Grid(floors, wanted, sizes, schedule=schedule, solver=solver)
     rows = grid.complete(run, None if output is None else Path(output), progress)
@@ -117,14 +121,6 @@ def _paths(given: PathLike | Iterable[PathLike], what: str) -> list[str]:
     if not paths:
         raise InputError(f"The sweep has no {what}. Give at least one.")
     return list(dict.fromkeys(os.fspath(path) for path in paths))
-
-
-def _read_workload(path: str) -> Workload:
-    from ccmp.formats.tables import read_workload
-
-    if not (workload := read_workload(path)).units:
-        raise InputError(f"{path}: the workload asks for no units. Add a product with a quantity above zero.")
-    return workload
 
 
 def _read_site(path: str, stock: PathLike | None) -> Site | Failure:

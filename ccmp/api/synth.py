@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Unpack
 
-from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit
+from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit, table_file
 from ccmp.api.paths import PathLike, require_output
+from ccmp.formats.tables import TableOptions
 from ccmp.model import Finding, InputError, Progress, silent
 
 SCHEDULES = ("rolling", "periodic")
@@ -47,12 +49,16 @@ def synthesize(
     solver: str = "auto",
     output: PathLike | None = None,
     progress: Progress = silent,
+    **options: Unpack[TableOptions],
 ) -> Summary:
     """Plan the motion that serves a workload, verify it, and write it to `output` if that is given.
 
     `workload` is a table's path, or units by product. `stock` replaces the site's stock. `robots` asks for
     the shortest makespan with at most so many; `time_limit`, in seconds, for the fewest robots that finish in
     time; neither, for the shortest makespan without robots that add nothing.
+
+    `options` say how to read the table, whose path may be `-` for standard input: `product_column`,
+    `quantity_column`, `returns`, `encoding` and `sheet`. What is skipped or assumed is a `TableWarning`.
 
     Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the workload cannot
     be served as asked, and `PlanningError` if a solver or planner fails.
@@ -66,10 +72,10 @@ def synthesize(
         raise InputError(f"There is no schedule named {schedule!r}. Choose from {', '.join(SCHEDULES)}.")
     require_count("The number of robots", robots)
     require_time_limit(time_limit)
-    chosen, wanted = choose_solver(solver), read_demand(workload)
+    chosen, wanted = choose_solver(solver), read_demand(workload, options)
     model, findings = read_sound_site(site, stock)
     if output is not None:
-        require_output(output, [wanted.source.file, site, stock, *model.source.includes])
+        require_output(output, [table_file(workload), site, stock, *model.source.includes])
 
     planned, bound = compile_traffic(
         model,

@@ -9,13 +9,14 @@ import typer
 from ccmp.advice.wording import counted, explanation_text, labelled, timed
 from ccmp.api.explain import explain_workload
 from ccmp.api.slot import Slotting, slot_products
-from ccmp.cli.options import Json, Stock
+from ccmp.cli.options import Json, Stock, WorkloadFile
+from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
+from ccmp.formats.tables import TableOptions
 from ccmp.model.durations import parse_duration
 
 app = typer.Typer()
 
-_Workload = Annotated[Path, typer.Argument(metavar="WORKLOAD", help="A table of product and quantity.")]
 _Site = Annotated[Path, typer.Option("--site", metavar="SITE", help="The site file.")]
 _Solver = Annotated[
     str, typer.Option(metavar="auto|gurobi|cbc|highs", help="Auto takes Gurobi if it may, else HiGHS.")
@@ -23,8 +24,9 @@ _Solver = Annotated[
 
 
 @app.command()
+@table_options
 def slot(
-    workload: _Workload,
+    workload: WorkloadFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="STOCK", help="The table to write.")],
     site: _Site = Path("site.yaml"),
     capacity: Annotated[
@@ -38,11 +40,20 @@ def slot(
     ] = None,
     solver: _Solver = "auto",
     as_json: Json = False,
+    *,
+    options: TableOptions,
 ) -> None:
     """Place products on shelves so as to shorten the makespan."""
     with reporting_errors(as_json), showing_progress() as progress:
         slotting = slot_products(
-            workload, site, output, capacity=capacity, robots=robots, solver=solver, progress=progress
+            workload,
+            site,
+            output,
+            capacity=capacity,
+            robots=robots,
+            solver=solver,
+            progress=progress,
+            **options,
         )
     if capacity is None and slotting.mode == "sort" and slotting.most_on_a_shelf > 1:
         say(
@@ -51,14 +62,16 @@ def slot(
             aside=True,
         )
     if as_json:
-        say_json({"ok": True, **asdict(slotting), "saving": slotting.saving, "stock": str(output)})
+        extras = {"saving": slotting.saving, "stock": str(output), "warnings": table_warnings()}
+        say_json({"ok": True, **asdict(slotting), **extras})
     else:
         say(_slotting_text(slotting, output))
 
 
 @app.command()
+@table_options
 def explain(
-    workload: _Workload,
+    workload: WorkloadFile,
     site: _Site = Path("site.yaml"),
     stock: Stock = None,
     robots: Annotated[
@@ -69,6 +82,8 @@ def explain(
     ] = None,
     solver: _Solver = "auto",
     as_json: Json = False,
+    *,
+    options: TableOptions,
 ) -> None:
     """Say how soon a workload can be served and what limits it, without planning."""
     with reporting_errors(as_json), showing_progress() as progress:
@@ -80,9 +95,10 @@ def explain(
             time_limit=None if time_limit is None else parse_duration(time_limit),
             solver=solver,
             progress=progress,
+            **options,
         )
     if as_json:
-        say_json({"ok": explanation.ok, **asdict(explanation)})
+        say_json({"ok": explanation.ok, **asdict(explanation), "warnings": table_warnings()})
     else:
         say(explanation_text(explanation))
     raise typer.Exit(0 if explanation.ok else 1)

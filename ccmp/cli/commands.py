@@ -8,8 +8,10 @@ import typer
 import ccmp
 from ccmp.api.synth import SCHEDULES
 from ccmp.cli import advice, design, draw, export, importing, replay, reports, simulate, sweep
-from ccmp.cli.options import Json, PlanFile, Stock
+from ccmp.cli.options import Json, PlanFile, Stock, WorkloadFile
+from ccmp.cli.tables import showing_table_warnings, table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress, tolerate_any_encoding
+from ccmp.formats.tables import TableOptions
 from ccmp.model.durations import parse_duration
 
 app = typer.Typer(
@@ -34,7 +36,8 @@ def _print_version(asked: bool) -> None:
 
 
 @app.callback()
-def options(
+def main_options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -43,6 +46,7 @@ def options(
 
     Exit status 0: done. 1: the answer is no. 2: the input is unusable.
     """
+    context.with_resource(showing_table_warnings())
 
 
 @app.command()
@@ -74,15 +78,16 @@ def validate(
         findings = ccmp.validate_site(site, stock=stock, plot=plot)
     result = reports.findings_object(findings)
     if as_json:
-        say_json(result)
+        say_json({**result, "warnings": table_warnings()})
     else:
         say(reports.findings_text(site, findings))
     raise typer.Exit(0 if result["ok"] else 1)
 
 
 @app.command()
+@table_options
 def synth(
-    workload: Annotated[Path, typer.Argument(metavar="WORKLOAD", help="A table of product and quantity.")],
+    workload: WorkloadFile,
     site: Annotated[Path, typer.Option("--site", metavar="SITE", help="The site file.")] = Path("site.yaml"),
     stock: Stock = None,
     robots: Annotated[
@@ -102,6 +107,8 @@ def synth(
         "plan.ccmp"
     ),
     as_json: Json = False,
+    *,
+    options: TableOptions,
 ) -> None:
     """Plan the motion that serves a workload, verify it, and write it."""
     with reporting_errors(as_json), showing_progress() as progress:
@@ -115,6 +122,7 @@ def synth(
             solver=solver,
             output=output,
             progress=progress,
+            **options,
         )
     for warning in summary.warnings:
         say(warning, aside=True)

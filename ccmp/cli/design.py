@@ -11,8 +11,10 @@ import typer
 
 from ccmp.api.design import FLOORS, Design, design_site, generate_site
 from ccmp.cli.options import Json
+from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
 from ccmp.design.outcome import Change
+from ccmp.formats.tables import TableOptions
 
 app = typer.Typer()
 
@@ -21,11 +23,12 @@ _NAMES_SHOWN = 12
 
 
 @app.command()
+@table_options
 def design(
     site: Annotated[Path, typer.Argument(metavar="SITE", help="A bare floor, or a site with roads to mend.")],
     output: _Output,
     workload: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="The work to improve the roads for. Needs --robots.")
+        Path | None, typer.Option(metavar="TABLE", help="The work to improve the roads for. Needs --robots.")
     ] = None,
     robots: Annotated[
         int | None, typer.Option(metavar="N", help="Improve directions and lanes for N robots.")
@@ -41,6 +44,8 @@ def design(
         str, typer.Option(metavar="auto|gurobi|cbc|highs", help="Auto takes Gurobi if it may, else HiGHS.")
     ] = "auto",
     as_json: Json = False,
+    *,
+    options: TableOptions,
 ) -> None:
     """Lay one-way roads on a floor, or make a two-way graph one-way."""
     with reporting_errors(as_json), showing_progress() as progress:
@@ -53,6 +58,7 @@ def design(
             trials=trials,
             solver=solver,
             progress=progress,
+            **options,
         )
     _report(result, output, as_json)
 
@@ -94,9 +100,8 @@ def generate(
 
 def _report(result: Design, output: Path, as_json: bool) -> None:
     if as_json:
-        say_json(
-            {"ok": True, "output": str(output), **asdict(result), "changes": [*map(_object, result.changes)]}
-        )
+        extras = {"changes": [*map(_object, result.changes)], "warnings": table_warnings()}
+        say_json({"ok": True, "output": str(output), **asdict(result), **extras})
     else:
         say("\n".join(_lines(result, output)))
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ccmp.api.synth import Summary
+from ccmp.cli.tables import table_warnings
 from ccmp.model import Finding
 from ccmp.model.durations import format_duration
 from ccmp.verify import Verdict
@@ -45,7 +46,8 @@ def summary_text(summary: Summary, plan: Path) -> str:
 
 
 def summary_object(summary: Summary, plan: Path) -> dict[str, object]:
-    return {"ok": True, **asdict(summary), "gap": summary.gap, "plan": str(plan)}
+    warnings = [*table_warnings(), *map(asdict, summary.warnings)]
+    return {"ok": True, **asdict(summary), "warnings": warnings, "gap": summary.gap, "plan": str(plan)}
 
 
 def verdict_text(plan: Path, verdict: Verdict) -> str:

@@ -12,7 +12,9 @@ import typer
 from ccmp.api.sweep import SweepRow, curves, sweep_fleets
 from ccmp.api.synth import SCHEDULES
 from ccmp.cli.options import Json, Stock
+from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
+from ccmp.formats.tables import TableOptions
 from ccmp.model import InputError
 from ccmp.model.durations import format_duration
 
@@ -23,9 +25,11 @@ _HEADINGS = ("robots", "used", "makespan", "units/h", "above bound")
 
 
 @app.command()
+@table_options
 def sweep(
     workloads: Annotated[
-        list[Path], typer.Argument(metavar="WORKLOAD...", help="Tables of product and quantity.")
+        list[Path],
+        typer.Argument(metavar="WORKLOAD...", help="Tables of product and quantity; - is standard input."),
     ],
     robots: Annotated[
         str, typer.Option(metavar="SIZES", help="Fleet sizes: 10,20,40, or FIRST:LAST:STEP as in 10:80:10.")
@@ -51,6 +55,8 @@ def sweep(
         str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
     ] = None,
     as_json: Json = False,
+    *,
+    options: TableOptions,
 ) -> None:
     """Plan with many fleet sizes, sites and workloads, and find where more robots stop paying."""
     plot = plot or output.parent / f"{output.stem}.png"
@@ -68,15 +74,15 @@ def sweep(
                 workers=workers,
                 scheduler=scheduler,
                 progress=progress,
+                **options,
             )
     except KeyboardInterrupt:
         say(f"Interrupted. Any finished cases are in {output}; the same command resumes.", aside=True)
         raise typer.Exit(_INTERRUPTED) from None
     failed = sum(row.status != "ok" for row in rows)
     if as_json:
-        say_json(
-            {"ok": not failed, "rows": list(map(asdict, rows)), "output": str(output), "plot": str(plot)}
-        )
+        files = {"output": str(output), "plot": str(plot)}
+        say_json({"ok": not failed, "rows": list(map(asdict, rows)), **files, "warnings": table_warnings()})
     else:
         counts = {"failed": failed, "reused": sum(row.reused for row in rows)}
         tally = "".join(f" Cases {what}: {n:,} of {len(rows):,}." for what, n in counts.items() if n)

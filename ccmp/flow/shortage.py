@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from difflib import get_close_matches
 
 from ccmp.model import Mode, Site, UnservableError, Workload
+from ccmp.model.unknown import unknown_product
 
 _SHOWN = 10
 
@@ -46,9 +46,7 @@ def _cause(
     reached: Collection[str],
 ) -> str:
     if product not in held:
-        nearest = get_close_matches(product, held, n=1)
-        fix = f"Did you mean {nearest[0]}? Otherwise add" if nearest else "Add"
-        return f"unknown product {product}: no shelf of {site.name} lists it. {fix} it to the stock."
+        return unknown_product(product, held, site.name)
     wanted, stock = workload.demand[product], sum(held[product].values())
     if stock >= wanted:
         shelves = ", ".join(shelf for shelf in held[product] if shelf not in reached)

@@ -1,0 +1,129 @@
+"""The rows of a table that count: each one's product and quantity, less totals and unwanted returns."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from ccmp.formats.quantities import BadValue, Number, is_unlimited, not_stock
+from ccmp.formats.tables import limits
+from ccmp.formats.tables.cells import Cell, Row, text_of
+from ccmp.formats.tables.counts import Counts
+from ccmp.formats.tables.labels import LABELS, Likeness, has_label, is_label, likeness
+from ccmp.formats.tables.names import parse_name
+from ccmp.formats.tables.report import Lines
+from ccmp.formats.tables.table import Table
+from ccmp.formats.tables.totals import Candidate, Totals
+from ccmp.formats.text import quoted
+
+Entry = tuple[int, str, int, str, Row]
+"""The fields of a `Candidate`. A bare tuple is several times quicker to make."""
+
+_RETURNS_FIX = "Give --returns ignore to leave returns out, or --returns net to take them off the demand."
+
+
+class Entries:
+    """Reads a table's rows once. After that, `divisors` has what to divide units by for each mark of doubt.
+
+    `returns` is as in `TableOptions`. A table with a `shelf` among its `positions` is stock: there
+    `unlimited` passes as no units, for the caller to notice, and a row that names a shelf is no total.
+    """
+
+    def __init__(self, table: Table, positions: Mapping[str, int], returns: str | None = None) -> None:
+        self.first_lines: dict[str, int] = {}
+        self.divisors: dict[str, int] = {}
+        self._table, self._report, self._returns = table, table.report, returns
+        self._product, self._quantity = positions["product"], positions["quantity"]
+        self._shelf = positions.get("shelf")
+        self._names: dict[Cell, str] = {}
+        self._counts = Counts(table.header.delimiter, table.report)
+        self._totals = Totals(table, self.first_lines)
+        self._negative, self._first_negative = Lines(), ""
+
+    def among(self, rows: Iterable[tuple[int, Row]]) -> Iterator[Entry]:
+        """The entries in these rows. Long tables repeat their cells, so most take only two look-ups."""
+        names, counts, totals, unlabelled = self._names, self._counts.known, self._totals, LABELS.isdisjoint
+        product, quantity = self._product, self._quantity
+        for line, row in rows:
+            name, units = names.get(row[product]) or self._new_name(line, row), counts.get(row[quantity])
+            if name and units is not None and units != totals.running and unlabelled(row):
+                totals.running += units
+                totals.rows += 1
+                yield line, name, units, "", row
+            elif (entry := self._candidate(line, row)) and self._is_data(entry) and self._admits(entry):
+                yield entry
+        if (entry := totals.finish()) and self._admits(entry):
+            yield entry
+        self.divisors = self._counts.settle()
+        self._report_returns()
+
+    def _new_name(self, line: int, row: Row) -> str | None:
+        """Remember and return the product, if it is an ordinary name."""
+        cell = row[self._product]
+        try:
+            name = cell != "" and parse_name(cell, "product", line, self._report)
+        except BadValue:
+            return None
+        if not name or likeness(name) is not Likeness.NONE:
+            return None
+        self._names[cell] = name
+        self._meet(name, line)
+        return name
+
+    def _meet(self, name: str, line: int) -> None:
+        self.first_lines.setdefault(name, line)
+        if len(self.first_lines) > limits.PRODUCTS or len(self._names) > 2 * limits.PRODUCTS:
+            raise limits.over_limit(self._report.file, "the table names", limits.PRODUCTS, "products")
+
+    def _candidate(self, line: int, row: Row) -> Candidate | None:
+        if row.count("") == len(row):
+            return None
+        cell, name = row[self._product], ""
+        try:
+            name = self._names.get(cell) or parse_name(cell, "product", line, self._report)
+            number = self._number(row[self._quantity])
+        except BadValue as fault:
+            if not text_of(row[self._quantity]) and (
+                is_label(name) or (not text_of(cell) and has_label(row))
+            ):
+                self._totals.skip(line, row)
+            elif not self._table.holds_no_data(line, row):
+                self._report.refuse(line, fault.problem, fault.fix)
+            return None
+        if not name and not number.units and not is_unlimited(text_of(row[self._quantity])):
+            return None  # a formula filled down past the last product
+        return Candidate(line, name, number.units, number.doubt, row)
+
+    def _number(self, cell: Cell) -> Number:
+        if self._shelf is not None and not any(map(str.isdigit, text := text_of(cell))):
+            if is_unlimited(text):
+                return Number(0)
+            raise not_stock(text).of("quantity")
+        return self._counts.parse(cell)
+
+    def _is_data(self, entry: Candidate) -> bool:
+        shelf = "" if self._shelf is None else text_of(entry.row[self._shelf])
+        if shelf and entry.product and not is_label(shelf):
+            return self._totals.accept(entry)
+        return self._totals.counts(entry)
+
+    def _admits(self, entry: Candidate) -> bool:
+        cell = entry.row[self._quantity]
+        if entry.units < 0:
+            self._negative.add(entry.line)
+            self._first_negative = self._first_negative or text_of(cell)
+            if self._returns != "net":
+                return False
+        if entry.doubt:
+            self._counts.put_in_doubt(entry.line, cell, Number(entry.units, entry.doubt))
+        self._meet(entry.product, entry.line)
+        return True
+
+    def _report_returns(self) -> None:
+        if not self._negative.count:
+            return
+        line, others = self._negative.first[0], self._negative.others()
+        problem = f"the quantity {quoted(self._first_negative)} is negative"
+        if self._returns is None:
+            fix = _RETURNS_FIX if self._shelf is None else "Write a whole number of units, zero or more."
+            self._report.refuse(line, f"{problem}.{others}", fix)
+        elif self._returns == "ignore":
+            message = f"{problem}, so the row was ignored.{others}"
+            self._report.warn("table-returns", line, message, "--returns net takes returns off the demand.")

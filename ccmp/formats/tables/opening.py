@@ -1,0 +1,156 @@
+"""Open a table, whether it is text or a workbook, a file or a pipe. Its content decides, not its name."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import BinaryIO
+
+from ccmp.formats.delimited import BadRow, Delimited, Split
+from ccmp.formats.tables import limits
+from ccmp.formats.tables.cells import text_of
+from ccmp.formats.tables.decoding import count_lines, decode
+from ccmp.formats.tables.header import Column, absent, likeliest_header, require_header
+from ccmp.formats.tables.options import STANDARD_INPUT, TableOptions, check_options, numbered
+from ccmp.formats.tables.report import Report
+from ccmp.formats.tables.table import Grid, Table
+from ccmp.formats.tables.workbook import Workbook, open_workbook
+from ccmp.formats.text import quoted, unreadable
+from ccmp.layout.wording import listing
+from ccmp.model import InputError
+
+_CHUNK = 1 << 18
+_ZIP = b"PK\x03\x04"
+_OTHER_KINDS = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password",
+    b"\x1f\x8b": "compressed with gzip",
+    b"%PDF-": "a PDF document",
+    b"PAR1\x15": "a Parquet file",
+}
+
+
+@contextmanager
+def open_table(
+    path: str | os.PathLike[str], what: str, columns: Sequence[Column], most_lines: int, options: TableOptions
+) -> Iterator[Table]:
+    """Open the `what` ("stock file"), whose last column is the quantity.
+
+    On the way out, warnings are issued and the rows that were refused are raised as one `InputError`.
+    """
+    check_options(options)
+    piped = os.fspath(path) == STANDARD_INPUT
+    report = Report("standard input" if piped else str(Path(path)))
+    try:
+        with ExitStack() as stack:
+            file = _standard_input() if piped else stack.enter_context(Path(path).open("rb"))
+            head = file.read(_CHUNK)
+            if head.startswith(_ZIP):
+                content = b"".join(_chunks(head, file, limits.WORKBOOK_BYTES, report))
+                book = stack.enter_context(open_workbook(content, report))
+                grid = _sheet_grid(book, columns, options.get("sheet"), report)
+            else:
+                _require_text(head, options, report)
+                blocks = _blocks(head, file, most_lines, options.get("encoding"), report)
+                grid = _text_grid(blocks, columns, report)
+            yield Table(grid, columns, report)
+        report.raise_faults()
+    except BadRow as fault:
+        raise report.error(fault.line, fault.problem, fault.fix) from None
+    except OSError as error:
+        raise InputError(unreadable(Path(report.file), what, error)) from None
+    finally:
+        report.issue_warnings()
+
+
+def _standard_input() -> BinaryIO:
+    return getattr(sys.stdin, "buffer", None) or io.BytesIO()
+
+
+def _size_left(file: BinaryIO) -> int:
+    """The bytes that are known to be still unread: none, for a pipe."""
+    if not file.seekable():
+        return 0
+    here = file.tell()
+    end = file.seek(0, os.SEEK_END)
+    file.seek(here)
+    return end - here
+
+
+def _chunks(head: bytes, file: BinaryIO, most: int, report: Report) -> Iterator[bytes]:
+    size, known = 0, len(head) + _size_left(file)
+    for chunk in chain([head], iter(lambda: file.read(_CHUNK), b"")):
+        if max(size := size + len(chunk), known) > most:
+            raise limits.over_limit(report.file, "the file holds", most // limits.MEGABYTE, "MB")
+        yield chunk
+
+
+def _require_text(head: bytes, options: TableOptions, report: Report) -> None:
+    for signature, kind in _OTHER_KINDS.items():
+        if head.startswith(signature):
+            raise report.error(None, f"this is {kind}", "Save or unpack it as CSV or xlsx.")
+    if options.get("sheet") is not None:
+        message = "this is a text file, which has no sheets, so --sheet was not used."
+        report.warn("table-sheet", None, message, "Check that it is the right file.")
+
+
+def _blocks(head: bytes, file: BinaryIO, most: int, encoding: str | None, report: Report) -> Iterator[str]:
+    too_many = limits.over_limit(report.file, "the table has", most, "lines")
+    if most < _size_left(file) <= limits.TEXT_BYTES and _has_more_lines(file, most):
+        raise too_many
+    for lines, block in decode(_chunks(head, file, limits.TEXT_BYTES, report), encoding, report):
+        if lines > most:
+            raise too_many
+        yield block
+
+
+def _has_more_lines(file: BinaryIO, most: int) -> bool:
+    """Counting is many times quicker than reading, so a file is refused without the wait."""
+    here, lines = file.tell(), 0
+    while lines <= most and (chunk := file.read(_CHUNK)):
+        lines += chunk.count(b"\n") or count_lines(chunk.decode("latin-1"))
+    file.seek(here)
+    return lines > most
+
+
+def _text_grid(blocks: Iterator[str], columns: Sequence[Column], report: Report) -> Grid:
+    text = Delimited(blocks, limits.HEADER_WITHIN)
+    header = require_header(likeliest_header(text.splits(), columns), columns, report)
+    broken: list[tuple[int, list[str]]] = []
+    return Grid(header, text.above(header), text.below(header, broken), broken)
+
+
+def _sheet_grid(book: Workbook, columns: Sequence[Column], choice: str | int | None, report: Report) -> Grid:
+    """The chosen sheet or, of those that show, the only one with the columns."""
+    shown = [name for name, shows in book.sheets.items() if shows]
+    names = shown if choice is None else [_named_sheet(book, str(choice), shown, report)]
+    headers = {name: header for name in names if (header := _sheet_header(book, name, columns))}
+    fitting = [name for name, header in headers.items() if not absent(header, columns)]
+    if len(fitting) > 1:
+        problem = f"the sheets {listing([*map(quoted, fitting)], 12)} could each be the table"
+        raise report.error(None, problem, "Choose one with --sheet, or keep only one.")
+    name = next(iter(fitting or headers), "")
+    if others := [quoted(other) for other in headers if other != name]:
+        message = f"sheet {quoted(name)} was read, and not {listing(others)}."
+        report.warn("table-sheet", None, message, "Choose one with --sheet, or keep only one.")
+    header = require_header(headers.get(name), columns, report)
+    rows = book.rows(name)
+    above = list(islice(rows, header.line))[:-1]
+    return Grid(header, above, enumerate(rows, header.line + 1))
+
+
+def _sheet_header(book: Workbook, name: str, columns: Sequence[Column]) -> Split | None:
+    top = enumerate(book.rows(name, limits.HEADER_WITHIN), 1)
+    return likeliest_header([Split(line, line, "", [*map(text_of, row)]) for line, row in top], columns)
+
+
+def _named_sheet(book: Workbook, choice: str, shown: Sequence[str], report: Report) -> str:
+    for name in book.sheets:
+        if name.strip().casefold() == choice.strip().casefold():
+            return name
+    if (index := numbered(choice, len(shown))) is not None:
+        return shown[index]
+    fix = f"Choose from {listing([*map(quoted, book.sheets)], 12)}."
+    raise report.error(None, f"there is no sheet {quoted(choice)}", fix)
