@@ -37,3 +37,23 @@ PLAN_ROWS = 5_000_000
 PLAN_ROWS_PER_BYTE = 20
 """A table may have `PLAN_ROWS`, and this many more for each byte of the file."""
 PIPED_PLAN_BYTES = 1_000_000_000
+
+# Workload, stock and order tables
+
+TABLE_BYTES = 2_000_000_000
+WORKLOAD_LINES = 50_000_000
+KEPT_LINES = 2_000_000
+"""Of stock and of orders, whose rows are kept and not just added up."""
+PRODUCTS = 1_000_000
+COLUMNS = 16_384
+ROW_LENGTH = 1_000_000
+"""In characters. A cell's limit is that of the `csv` module, 131,072."""
+TABLE_NAME_LENGTH = 500
+WORKBOOK_BYTES = 100_000_000
+WORKBOOK_PARTS = 10_000
+UNPACKED_BYTES = 500_000_000
+PACKING_RATIO = 200
+"""How many times its size a workbook may unpack to, once past 10 MB."""
+WORKBOOK_CELLS = 20_000_000
+"""From A1 to the last cell, in all the sheets that are searched."""
+WORKBOOK_MEMORY = 1_500_000_000

@@ -46,11 +46,13 @@ def table_file(table: PathLike | Mapping[str, int] | None) -> PathLike | None:
     return "/dev/stdin" if os.fspath(table) == STANDARD_INPUT else table
 
 
-def read_sound_site(path: PathLike, stock: PathLike | None) -> tuple[Site, list[Finding]]:
-    """A site that breaks no layout rule, and its warnings."""
+def read_sound_site(
+    path: PathLike, stock: PathLike | None, *, stocked: bool = True
+) -> tuple[Site, list[Finding]]:
+    """A site that breaks no layout rule, and its warnings. Unless `stocked`, its shelves are empty."""
     from ccmp.formats.site_file import inspect_site
 
-    site, findings = inspect_site(path, stock)
+    site, findings = inspect_site(path, stock, stocked=stocked)
     errors = [str(finding) for finding in findings if finding.severity == "error"]
     if len(errors) > _ERRORS_SHOWN:
         errors[_ERRORS_SHOWN:] = [f"... and {len(errors) - _ERRORS_SHOWN} more: run `ccmp validate`."]

@@ -1,15 +1,13 @@
 """`ccmp slot`."""
 
-import tempfile
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Unpack
 
 from ccmp.api.inputs import read_demand, read_sound_site, require_count, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.formats.tables import TableOptions
-from ccmp.model import UNLIMITED, Mode, Progress, Site, silent
+from ccmp.model import UNLIMITED, Mode, Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +69,7 @@ def slot_products(
     require_output(output, [table_file(workload), site])
     wanted = read_demand(workload, options)
     progress("Checking the site", None)
-    model = _read_unstocked(site)
+    model = read_sound_site(site, None, stocked=False)[0]
     placed = place_products(
         build_layout(model), wanted, capacity=capacity, robots=robots, solver=chosen, progress=progress
     )
@@ -91,13 +89,3 @@ def slot_products(
         even_robots=placed.even.robots,
         even_makespan=placed.even.makespan,
     )
-
-
-def _read_unstocked(path: PathLike) -> Site:
-    """An empty table replaces the site's stock, whose own table then need not exist."""
-    from ccmp.formats.stock_writer import write_stock
-
-    with tempfile.TemporaryDirectory() as folder:
-        empty = Path(folder, "empty.csv")
-        write_stock((), empty)
-        return read_sound_site(path, empty)[0]

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
+from ccmp import limits
+
 BLANKS = " \t\r\n\u00a0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff\x1a"
 """What is trimmed from a cell: spaces, invisible marks and the end-of-file mark of DOS."""
-
-LONGEST_ROW = 1_000_000
-"""In characters. A cell's limit is that of the `csv` module, 131,072."""
 
 _DELIMITERS = ",;\t|"
 
@@ -43,7 +42,7 @@ class Delimited:
         for line in islice(self._lines, top_lines):
             self._top.append(line)
             self._line += 1
-            if (size := size + len(line)) > LONGEST_ROW:
+            if (size := size + len(line)) > limits.ROW_LENGTH:
                 break
 
     def splits(self) -> Iterator[Split]:
@@ -84,7 +83,7 @@ class Delimited:
         for block in blocks:
             if line != self._line:
                 line, size = self._line, 0
-            if size > 2 * LONGEST_ROW:
+            if size > 2 * limits.ROW_LENGTH:
                 raise too_long(line)
             size += len(block)
             yield io.StringIO(block, newline="")
@@ -101,5 +100,5 @@ def split(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]:
 
 def too_long(line: int) -> BadRow:
     """The fault of a row that is over the limit."""
-    problem = f"this row has more than {LONGEST_ROW:,} characters"
+    problem = f"this row has more than {limits.ROW_LENGTH:,} characters"
     return BadRow(line, problem, "Check that the file is a table, with one row a line.")

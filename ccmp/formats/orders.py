@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Unpack
 
+from ccmp import limits
 from ccmp.formats.quantities import BadValue
-from ccmp.formats.tables import limits
 from ccmp.formats.tables.cells import Cell, Row, text_of
 from ccmp.formats.tables.entries import Entries
 from ccmp.formats.tables.header import Column, chosen_columns, plain

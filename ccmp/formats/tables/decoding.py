@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from ccmp.formats.delimited import LONGEST_ROW, too_long
+from ccmp import limits
+from ccmp.formats.delimited import too_long
 from ccmp.formats.tables.report import Report
 from ccmp.formats.text import quoted
 
@@ -44,7 +45,7 @@ def decode(chunks: Iterator[bytes], encoding: str | None, report: Report) -> Ite
             text = rest + decoder.decode(chunk or b"", final=chunk is None)
         except UnicodeError:
             raise report.error(None, f"this is not {known} text", _ASK) from None
-        if len(text) > LONGEST_ROW and not re.search("[\r\n]", text[: LONGEST_ROW + 1]):
+        if len(text) > limits.ROW_LENGTH and not re.search("[\r\n]", text[: limits.ROW_LENGTH + 1]):
             raise too_long(lines + 1)
         end = len(text) if chunk is None else max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
         block, rest = text[:end], text[end:]
@@ -69,8 +70,8 @@ class _Fallback:
 
     def mend(self, block: str, before: int) -> str:
         """The true text of a block that was decoded as UTF-8, with its stray bytes escaped."""
-        stray = _UNDECODED.search(block)
-        if not self._utf8_line:
+        stray = _undecoded(block)
+        if not self._utf8_line and not block.encode("utf-8", "ignore").isascii():
             sound = (line for line in _FOREIGN_LINE.finditer(block) if not _UNDECODED.search(line[0]))
             if first := next(sound, None):
                 self._utf8_line = _place(block, first.start(), before)[0]
@@ -98,8 +99,17 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(\0[\t\n\r -~]){4}", head) else None
 
 
+def _undecoded(block: str) -> re.Match[str] | None:
+    """The first mark of a stray byte. Encoding finds it several times sooner than a search."""
+    try:
+        block.encode()
+    except UnicodeEncodeError as error:
+        return _UNDECODED.match(block, error.start)
+    return None
+
+
 def _checked(block: str, before: int, encoding: str, report: Report) -> str:
-    if stray := _UNDECODED.search(block):
+    if stray := _undecoded(block):
         line, near = _place(block, stray.start(), before)
         name = encoding.upper() if encoding.startswith("utf") else encoding
         raise report.error(line, f"{near} is not {name} text", _ASK)

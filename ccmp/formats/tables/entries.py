@@ -1,9 +1,12 @@
 """The rows of a table that count: each one's product and quantity, less totals and unwanted returns."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice, repeat
+from operator import itemgetter
 
+from ccmp import limits
 from ccmp.formats.quantities import BadValue, Number, is_unlimited, not_stock
-from ccmp.formats.tables import limits
 from ccmp.formats.tables.cells import Cell, Row, text_of
 from ccmp.formats.tables.counts import Counts
 from ccmp.formats.tables.labels import LABELS, Likeness, has_label, is_label, likeness
@@ -16,6 +19,9 @@ from ccmp.formats.text import quoted
 Entry = tuple[int, str, int, str, Row]
 """The fields of a `Candidate`. A bare tuple is several times quicker to make."""
 
+_BATCH = 128
+_CODE = re.compile(r"[A-Za-z_./-]{0,20}[0-9][\w./-]{0,40}", re.ASCII)
+"""The usual product code, which needs no trimming and can be no label."""
 _RETURNS_FIX = "Give --returns ignore to leave returns out, or --returns net to take them off the demand."
 
 
@@ -37,40 +43,55 @@ class Entries:
         self._totals = Totals(table, self.first_lines)
         self._negative, self._first_negative = Lines(), ""
 
-    def among(self, rows: Iterable[tuple[int, Row]]) -> Iterator[Entry]:
+    def among(self, rows: Iterator[tuple[int, Row]]) -> Iterator[Entry]:
         """The entries in these rows. Long tables repeat their cells, so most take only two look-ups."""
-        names, counts, totals, unlabelled = self._names, self._counts.known, self._totals, LABELS.isdisjoint
-        product, quantity = self._product, self._quantity
-        for line, row in rows:
-            name, units = names.get(row[product]) or self._new_name(line, row), counts.get(row[quantity])
-            if name and units is not None and units != totals.running and unlabelled(row):
-                totals.running += units
-                totals.rows += 1
-                yield line, name, units, "", row
-            elif (entry := self._candidate(line, row)) and self._is_data(entry) and self._admits(entry):
-                yield entry
+        names, counts, totals = self._names, self._counts.known, self._totals
+        product, quantity = self._product, itemgetter(self._quantity)
+        while batch := list(islice(rows, _BATCH)):
+            lines, cells = zip(*batch, strict=True)
+            found = [names.get(row[product]) or self._new_name(line, row) for line, row in batch]
+            units = list(map(counts.get, map(quantity, cells), repeat(-1)))
+            is_ordinary = all(found) and min(units) >= 0 and max(units) < totals.running
+            if is_ordinary and LABELS.isdisjoint(chain.from_iterable(cells)):
+                totals.add(sum(units), len(units))
+                yield from zip(lines, found, units, repeat(""), cells)
+            else:
+                yield from self._one_by_one(zip(lines, found, units, repeat(""), cells))
         if (entry := totals.finish()) and self._admits(entry):
             yield entry
         self.divisors = self._counts.settle()
         self._report_returns()
 
-    def _new_name(self, line: int, row: Row) -> str | None:
+    def _one_by_one(self, glanced: Iterable[Entry]) -> Iterator[Entry]:
+        """In these, a name that is not ordinary is empty, and units that are not known are negative."""
+        for glance in glanced:
+            line, name, units, _, row = glance
+            if name and 0 <= units != self._totals.running and LABELS.isdisjoint(row):
+                self._totals.add(units)
+                yield glance
+            elif (entry := self._candidate(line, row)) and self._is_data(entry) and self._admits(entry):
+                yield entry
+
+    def _new_name(self, line: int, row: Row) -> str:
         """Remember and return the product, if it is an ordinary name."""
         cell = row[self._product]
-        try:
-            name = cell != "" and parse_name(cell, "product", line, self._report)
-        except BadValue:
-            return None
-        if not name or likeness(name) is not Likeness.NONE:
-            return None
-        self._names[cell] = name
-        self._meet(name, line)
+        if isinstance(cell, str) and (not cell or _CODE.fullmatch(cell)):
+            name = cell
+        else:
+            try:
+                name = parse_name(cell, "product", line, self._report)
+            except BadValue:
+                return ""
+            name = name if likeness(name) is Likeness.NONE else ""
+        if name:
+            self._names[cell] = name
+            self._meet(name, line)
         return name
 
     def _meet(self, name: str, line: int) -> None:
         self.first_lines.setdefault(name, line)
         if len(self.first_lines) > limits.PRODUCTS or len(self._names) > 2 * limits.PRODUCTS:
-            raise limits.over_limit(self._report.file, "the table names", limits.PRODUCTS, "products")
+            raise self._report.over_limit("the table names", limits.PRODUCTS, "products")
 
     def _candidate(self, line: int, row: Row) -> Candidate | None:
         if row.count("") == len(row):
@@ -101,7 +122,8 @@ class Entries:
     def _is_data(self, entry: Candidate) -> bool:
         shelf = "" if self._shelf is None else text_of(entry.row[self._shelf])
         if shelf and entry.product and not is_label(shelf):
-            return self._totals.accept(entry)
+            self._totals.add(entry.units)
+            return True
         return self._totals.counts(entry)
 
     def _admits(self, entry: Candidate) -> bool:

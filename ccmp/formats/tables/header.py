@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from ccmp import limits
 from ccmp.formats.delimited import BLANKS, Split
-from ccmp.formats.tables import limits
 from ccmp.formats.tables.options import TableOptions, numbered
 from ccmp.formats.tables.report import Report
 from ccmp.formats.text import quoted
@@ -71,7 +71,7 @@ def chosen_columns(options: TableOptions) -> tuple[Column, Column]:
 @lru_cache(maxsize=1024)
 def plain(heading: str) -> str:
     """A heading without its case, accents, spaces, punctuation or a unit such as `(pcs)`."""
-    folded = unicodedata.normalize("NFKD", heading[: limits.NAME_LENGTH]).casefold()
+    folded = unicodedata.normalize("NFKD", heading[: limits.TABLE_NAME_LENGTH]).casefold()
     return re.sub(r"[\W_]+", "", _UNIT.sub("", folded))
 
 
@@ -103,7 +103,7 @@ def require_header(header: Split | None, columns: Sequence[Column], report: Repo
     if header is None:
         raise report.error(None, "the file is empty", f"Start it with the header {example}.")
     if len(header.cells) > limits.COLUMNS:
-        raise limits.over_limit(report.file, "the table has", limits.COLUMNS, "columns")
+        raise report.over_limit("the table has", limits.COLUMNS, "columns")
     if lacking := absent(header, columns):
         names = " or ".join(quoted(c.choice) if c.choice else c.name for c in lacking)
         found = listing([quoted(cell.strip(BLANKS)) for cell in header.cells], 12)

@@ -2,9 +2,9 @@
 
 import re
 
+from ccmp import limits
 from ccmp.formats.formula_guard import unguarded
 from ccmp.formats.quantities import BadValue
-from ccmp.formats.tables import limits
 from ccmp.formats.tables.cells import Cell, Row, text_of
 from ccmp.formats.tables.report import Report
 from ccmp.formats.text import composed, quoted
@@ -44,7 +44,7 @@ class NameColumn:
 def parse_name(cell: Cell, column: str, line: int, report: Report) -> str:
     """The name in a cell of the `column`, which is empty for a blank. Raises `BadValue`."""
     if isinstance(cell, str):
-        if cell.isalnum() and cell.isascii() and len(cell) <= limits.NAME_LENGTH:
+        if cell.isalnum() and cell.isascii() and len(cell) <= limits.TABLE_NAME_LENGTH:
             return cell
         name = _text_name(cell, column)
         is_changed = bool(_ROUNDED.fullmatch(name))
@@ -71,8 +71,8 @@ def missing(column: str) -> BadValue:
 
 
 def _text_name(cell: str, column: str) -> str:
-    if len(cell) > limits.NAME_LENGTH:
-        problem = f"the {column} {quoted(cell)} has more than {limits.NAME_LENGTH} characters"
+    if len(cell) > limits.TABLE_NAME_LENGTH:
+        problem = f"the {column} {quoted(cell)} has more than {limits.TABLE_NAME_LENGTH} characters"
         raise BadValue(problem, "Shorten it, and look for a stray quote.")
     text = text_of(cell)
     if _CONTROL.search(text):

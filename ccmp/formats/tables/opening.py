@@ -9,8 +9,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
+from ccmp import limits
 from ccmp.formats.delimited import BadRow, Delimited, Split
-from ccmp.formats.tables import limits
 from ccmp.formats.tables.cells import text_of
 from ccmp.formats.tables.decoding import count_lines, decode
 from ccmp.formats.tables.header import Column, absent, likeliest_header, require_header
@@ -23,6 +23,7 @@ from ccmp.layout.wording import listing
 from ccmp.model import InputError
 
 _CHUNK = 1 << 18
+_HEADER_WITHIN = 100
 _ZIP = b"PK\x03\x04"
 _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password",
@@ -83,7 +84,7 @@ def _chunks(head: bytes, file: BinaryIO, most: int, report: Report) -> Iterator[
     size, known = 0, len(head) + _size_left(file)
     for chunk in chain([head], iter(lambda: file.read(_CHUNK), b"")):
         if max(size := size + len(chunk), known) > most:
-            raise limits.over_limit(report.file, "the file holds", most // limits.MEGABYTE, "MB")
+            raise report.over_limit("the file holds", most // 10**6, "MB")
         yield chunk
 
 
@@ -97,10 +98,10 @@ def _require_text(head: bytes, options: TableOptions, report: Report) -> None:
 
 
 def _blocks(head: bytes, file: BinaryIO, most: int, encoding: str | None, report: Report) -> Iterator[str]:
-    too_many = limits.over_limit(report.file, "the table has", most, "lines")
-    if most < _size_left(file) <= limits.TEXT_BYTES and _has_more_lines(file, most):
+    too_many = report.over_limit("the table has", most, "lines")
+    if most < _size_left(file) <= limits.TABLE_BYTES and _has_more_lines(file, most):
         raise too_many
-    for lines, block in decode(_chunks(head, file, limits.TEXT_BYTES, report), encoding, report):
+    for lines, block in decode(_chunks(head, file, limits.TABLE_BYTES, report), encoding, report):
         if lines > most:
             raise too_many
         yield block
@@ -116,7 +117,7 @@ def _has_more_lines(file: BinaryIO, most: int) -> bool:
 
 
 def _text_grid(blocks: Iterator[str], columns: Sequence[Column], report: Report) -> Grid:
-    text = Delimited(blocks, limits.HEADER_WITHIN)
+    text = Delimited(blocks, _HEADER_WITHIN)
     header = require_header(likeliest_header(text.splits(), columns), columns, report)
     broken: list[tuple[int, list[str]]] = []
     return Grid(header, text.above(header), text.below(header, broken), broken)
@@ -142,7 +143,7 @@ def _sheet_grid(book: Workbook, columns: Sequence[Column], choice: str | int | N
 
 
 def _sheet_header(book: Workbook, name: str, columns: Sequence[Column]) -> Split | None:
-    top = enumerate(book.rows(name, limits.HEADER_WITHIN), 1)
+    top = enumerate(book.rows(name, _HEADER_WITHIN), 1)
     return likeliest_header([Split(line, line, "", [*map(text_of, row)]) for line, row in top], columns)
 
 

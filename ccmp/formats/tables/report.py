@@ -45,22 +45,27 @@ class Report:
 
     def __init__(self, file: str) -> None:
         self.file = file
-        self._faults: list[str] = []
+        self._faults: list[tuple[int, str]] = []
         self._warnings: dict[str, tuple[Finding, Lines]] = {}
 
     def error(self, line: int | None, problem: str, fix: str) -> InputError:
         """A fault that ends the reading, with any that came before it."""
-        return InputError("\n".join([*self._faults[:_FAULTS_SHOWN], self._worded(line, problem, fix)]))
+        return InputError("\n".join([*self._first_faults(), self._worded(line, problem, fix)]))
+
+    def over_limit(self, what: str, most: int, unit: str) -> InputError:
+        """The refusal of a table with too much in it."""
+        fix = "Check that it is the right file. If it is, split it, or add up its repeated rows."
+        return self.error(None, f"{what} more than {most:,} {unit}, which is the limit", fix)
 
     def refuse(self, line: int, problem: str, fix: str) -> None:
         """Record a faulty row, and read on unless there are very many."""
-        self._faults.append(self._worded(line, problem, fix))
+        self._faults.append((line, self._worded(line, problem, fix)))
         if len(self._faults) >= _MOST_FAULTS:
             self.raise_faults(f" up to line {line}, where reading stopped")
 
     def raise_faults(self, extent: str = "") -> None:
         """Raise one `InputError` for the rows that were refused, if any were."""
-        shown = self._faults[:_FAULTS_SHOWN]
+        shown = self._first_faults()
         if more := len(self._faults) - len(shown):
             shown.append(f"{self.file}: and {more:,} more faulty rows{extent}.")
         if shown:
@@ -77,6 +82,9 @@ class Report:
         for finding, lines in self._warnings.values():
             whole = replace(finding, message=finding.message + lines.others())
             warnings.warn(TableWarning(whole), stacklevel=1)
+
+    def _first_faults(self) -> list[str]:
+        return [message for _, message in sorted(self._faults)[:_FAULTS_SHOWN]]
 
     def _worded(self, line: int | None, problem: str, fix: str) -> str:
         return f"{self.file}{f':{line}' if line else ''}: {problem.removesuffix('.')}.\n  {fix}"

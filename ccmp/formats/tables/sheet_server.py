@@ -3,6 +3,8 @@
 calamine lays a whole sheet out in memory, and aborts the process if it cannot. One cell in a far corner, or
 one long text that many cells share, asks for gigabytes. So this file is run as a script, on its own.
 
+Its arguments are the most cells and the most bytes of memory.
+
 Pickles go both ways. In: the workbook's bytes, then requests of a sheet's name and the most rows wanted.
 Out: each sheet's name and whether it shows; then, for each request, lists of rows that end with an empty one.
 A string in place of an answer is the reason why there is none.
@@ -17,12 +19,10 @@ from functools import lru_cache
 from itertools import chain, islice
 from typing import Any
 
-MOST_CELLS = 20_000_000
-MOST_MEMORY = 1_500 * 10**6
 _BATCH_CELLS = 50_000
 
 
-def _answers() -> Iterator[object]:
+def _answers(most_cells: int) -> Iterator[object]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(pickle.load(sys.stdin.buffer)))
@@ -34,10 +34,10 @@ def _answers() -> Iterator[object]:
         name, most = pickle.load(sys.stdin.buffer)
         height, width = (last + 1 for last in load(name).end or (-1, -1))
         spans[name] = height * width
-        if sum(spans.values()) > MOST_CELLS:
+        if sum(spans.values()) > most_cells:
             yield (
                 f"sheet {name!r} spans {height:,} rows by {width:,} columns, and the sheets that are "
-                f"searched may span {MOST_CELLS:,} cells in all"
+                f"searched may span {most_cells:,} cells in all"
             )
         elif width:
             yield from _batches(load(name), width, most)
@@ -52,12 +52,12 @@ def _batches(sheet: Any, width: int, most: int | None) -> Iterator[object]:
         yield [margin + row for row in batch] if margin else batch
 
 
-def _cap_memory() -> None:
+def _cap_memory(most: int) -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):  # no such cap here, or a lower one is set
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+        resource.setrlimit(resource.RLIMIT_AS, (most, most))
 
 
 def _send(answer: object) -> None:
@@ -65,10 +65,10 @@ def _send(answer: object) -> None:
     sys.stdout.buffer.flush()
 
 
-def _serve() -> None:
-    _cap_memory()
+def _serve(most_cells: int, most_memory: int) -> None:
+    _cap_memory(most_memory)
     try:
-        for answer in _answers():
+        for answer in _answers(most_cells):
             _send(answer)
     except (EOFError, BrokenPipeError, MemoryError):
         return
@@ -77,4 +77,4 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(*map(int, sys.argv[1:]))

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from ccmp import limits
 from ccmp.formats.quantities import is_unlimited
-from ccmp.formats.tables import limits
 from ccmp.formats.tables.cells import text_of
 from ccmp.formats.tables.entries import Entries
 from ccmp.formats.tables.header import PRODUCT, QUANTITY, Column

@@ -49,13 +49,13 @@ class Table:
                 usual = usual or width
                 yield line, row
             elif len(row) == usual > width and not any(row[width:]):  # a delimiter ends every row
-                yield line, row
+                yield line, row[:width]
             elif any(map(text_of, row)) and not (self._titles and _words(row) in self._titles):
                 usual = usual or len(row)
                 if len(row) < width:
                     yield line, self._padded(line, row)
                 elif self._is_harmless(line, row, usual):
-                    yield line, row
+                    yield line, row[:width]
 
     def holds_no_data(self, line: int, row: Row) -> bool:
         """Whether a row that makes no sense is blank, a note, or the title or header over again."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from enum import Enum
 from typing import NamedTuple
@@ -25,6 +26,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _DATE = re.compile(r"([0-9]{1,4}|[a-z]{3,9})[-/., 年]+([0-9]{1,2}|[a-z]{3,9})[-/., 月]+([0-9]{1,4})[.日]?")
+_ISO = re.compile(r"20[0-9]{2}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-9]{2}")
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])([0-3][0-9])")
 _ORDERS = ("dmy", "mdy", "ymd")
 _FIX = "Write seconds from the start, or a date and time as in 2024-03-31 14:05:00."
@@ -131,6 +133,9 @@ def _number(text: str, dated: bool, delimiter: str) -> Moment:
 
 
 def _calendar(text: str) -> Moment | None:
+    if _ISO.fullmatch(text):  # the commonest form, by a short cut
+        with suppress(ValueError):
+            return _certain(Kind.LOCAL, datetime.fromisoformat(f"{text}Z").timestamp())
     clock = _CLOCK.search(text)
     day = text[: clock.start()] if clock else text
     try:

@@ -53,10 +53,10 @@ class Totals:
             return False
         return self._counts_suspect(entry, summed)
 
-    def accept(self, entry: Candidate) -> bool:
-        """Count a row that is known to be data."""
-        self.running, self.rows = self.running + entry.units, self.rows + 1
-        return True
+    def add(self, units: int, rows: int = 1) -> None:
+        """Count rows that are known to be data."""
+        self.running += units
+        self.rows += rows
 
     def finish(self) -> Candidate | None:
         """Judge what only the whole table can show, and return the row held back if it is data."""
@@ -85,7 +85,8 @@ class Totals:
                 return self._counts_suspect(entry, self.rows)
             if entry.units and self.rows >= _FEWEST_UNLABELLED:
                 self._equal = entry, self.rows + 1
-        return self.accept(entry)
+        self.add(entry.units)
+        return True
 
     def _counts_suspect(self, entry: Candidate, summed: int) -> bool:
         labelled = bool(entry.product) or has_label(entry.row)
@@ -104,7 +105,8 @@ class Totals:
             self._labelled_units += entry.units
         message = f"{self._table.shown(entry.row)} is not the sum of other rows, so it was counted."
         self._report.warn("table-not-total", entry.line, message, _REMOVE)
-        return self.accept(entry)
+        self.add(entry.units)
+        return True
 
     def _rows_summed(self, entry: Candidate) -> int:
         """How many rows add up to this one, from an earlier total or from the top; or else none."""

@@ -11,11 +11,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ccmp.formats.tables import limits, sheet_server
+from ccmp import limits
+from ccmp.formats.tables import sheet_server
 from ccmp.formats.tables.cells import Row
 from ccmp.formats.tables.report import Report
 
 _PART_MARK = b"PK\x01\x02"
+_ALWAYS_UNPACKED = 10_000_000
 _FIX = "Copy the table alone into a new workbook, or save it as CSV."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
 
@@ -46,8 +48,8 @@ class Workbook:
             answer = pickle.load(self._server.stdout)
         except (EOFError, pickle.UnpicklingError):
             answer = (
-                f"the workbook cannot be read within the limits of {sheet_server.MOST_CELLS:,} cells and "
-                f"{sheet_server.MOST_MEMORY // limits.MEGABYTE:,} MB of memory; look for a stray cell far "
+                f"the workbook cannot be read within the limits of {limits.WORKBOOK_CELLS:,} cells and "
+                f"{limits.WORKBOOK_MEMORY // 10**6:,} MB of memory; look for a stray cell far "
                 "below or beside the table"
             )
         if isinstance(answer, str):
@@ -59,14 +61,15 @@ class Workbook:
 def open_workbook(content: bytes, report: Report) -> Iterator[Workbook]:
     """Check the archive, and start a process to read it."""
     if content.count(_PART_MARK) > limits.WORKBOOK_PARTS:  # listing them would take too long
-        raise limits.over_limit(report.file, "the workbook has", limits.WORKBOOK_PARTS, "parts")
+        raise report.over_limit("the workbook has", limits.WORKBOOK_PARTS, "parts")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_claims(archive.infolist(), len(content), report)
             _check_sizes(archive)
     except _DAMAGE as error:
         raise report.error(None, f"the workbook is damaged or cut short ({error})", _FIX) from None
-    command, pipe = [sys.executable, "-P", sheet_server.__file__], subprocess.PIPE
+    caps = str(limits.WORKBOOK_CELLS), str(limits.WORKBOOK_MEMORY)
+    command, pipe = [sys.executable, "-P", sheet_server.__file__, *caps], subprocess.PIPE
     server = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
     try:
         yield Workbook(server, content, report)
@@ -81,10 +84,10 @@ def _check_claims(parts: list[zipfile.ZipInfo], size: int, report: Report) -> No
         problem = "this is a zip archive, or a workbook of another kind than xlsx"
         raise report.error(None, problem, "Unpack it, or save it as xlsx or CSV.")
     unpacked = sum(part.file_size for part in parts)
-    if unpacked > min(limits.UNPACKED_BYTES, max(limits.PACKING_RATIO * size, 10 * limits.MEGABYTE)):
+    if unpacked > min(limits.UNPACKED_BYTES, max(limits.PACKING_RATIO * size, _ALWAYS_UNPACKED)):
         problem = (
-            f"the workbook's {size:,} bytes unpack to {unpacked // limits.MEGABYTE:,} MB; the limit is "
-            f"{limits.PACKING_RATIO} times its size, and {limits.UNPACKED_BYTES // limits.MEGABYTE} MB"
+            f"the workbook's {size:,} bytes unpack to {unpacked // 10**6:,} MB; the limit is "
+            f"{limits.PACKING_RATIO} times its size, and {limits.UNPACKED_BYTES // 10**6} MB"
         )
         raise report.error(None, problem, _FIX)
 
@@ -97,5 +100,5 @@ def _check_sizes(archive: zipfile.ZipFile) -> None:
         roomy = copy.copy(part)
         roomy.file_size += 1
         with archive.open(roomy) as file:
-            if sum(map(len, iter(lambda: file.read(limits.MEGABYTE), b""))) != part.file_size:
+            if sum(map(len, iter(lambda: file.read(10**6), b""))) != part.file_size:
                 raise zipfile.BadZipFile(f"{part.filename!r} is not of the size that it claims")

@@ -1,10 +1,10 @@
 """The workload table."""
 
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Unpack
 
-from ccmp.formats.tables import limits
+from ccmp import limits
 from ccmp.formats.tables.entries import Entries
 from ccmp.formats.tables.header import chosen_columns
 from ccmp.formats.tables.opening import open_table
@@ -15,16 +15,16 @@ from ccmp.model import Source, Workload
 
 def read_workload(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -> Workload:
     """Read a table of `product` and `quantity`, or standard input for `-`. Repeated products add up."""
-    demand: dict[str, int] = {}
+    demand: defaultdict[str, int] = defaultdict(int)
     in_doubt: Counter[tuple[str, str]] = Counter()
-    with open_table(path, "workload file", chosen_columns(options), limits.STREAMED_LINES, options) as table:
+    with open_table(path, "workload file", chosen_columns(options), limits.WORKLOAD_LINES, options) as table:
         entries = Entries(table, table.positions, options.get("returns"))
         for _, product, units, doubt, _ in entries.among(table.rows()):
             if doubt:
                 demand.setdefault(product, 0)
                 in_doubt[product, doubt] += units
             else:
-                demand[product] = demand.get(product, 0) + units
+                demand[product] += units
         for (product, doubt), units in in_doubt.items():
             demand[product] += units // entries.divisors[doubt]
         for product in [product for product, units in demand.items() if units < 0]:

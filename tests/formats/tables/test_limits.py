@@ -3,7 +3,8 @@ import tracemalloc
 
 import pytest
 
-from ccmp.formats.tables import limits, read_stock, read_workload
+from ccmp import limits
+from ccmp.formats.tables import read_stock, read_workload
 from ccmp.model import InputError
 from tests.formats.tables.files import CLEAN, PLAIN, demand, refusal, save, workbook
 
@@ -37,7 +38,7 @@ class Pipe(io.RawIOBase):
     ids=range(6),
 )
 def test_endless_input_is_refused(start, repeated, expected, monkeypatch):
-    monkeypatch.setattr(limits, "STREAMED_LINES", 200_000)
+    monkeypatch.setattr(limits, "WORKLOAD_LINES", 200_000)
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BufferedReader(Pipe(start, repeated))))
     with pytest.raises(InputError, match=expected):
         read_workload("-")
@@ -46,8 +47,8 @@ def test_endless_input_is_refused(start, repeated, expected, monkeypatch):
 @pytest.mark.parametrize(
     ("limit", "most", "expected"),
     [
-        ("TEXT_BYTES", len(PLAIN), "the file holds"),
-        ("STREAMED_LINES", 4, "3 lines"),
+        ("TABLE_BYTES", len(PLAIN), "the file holds"),
+        ("WORKLOAD_LINES", 4, "3 lines"),
         ("PRODUCTS", 2, "1 products"),
     ],
 )

@@ -34,6 +34,13 @@ def test_a_row_of_totals_is_skipped_with_a_warning(form):
     assert demand(SKIPPED[form], "total") == CLEAN
 
 
+@pytest.mark.parametrize("form", ["Total", "blank name", "count of products", "a pivot table"])
+@pytest.mark.parametrize("copies", [127, 128, 700])
+def test_totals_are_found_deep_in_a_long_table(form, copies):
+    header, rows = SKIPPED[form].split("\n", 1)
+    assert demand(f"{header}\n{rows * copies}", "total") == {name: n * copies for name, n in CLEAN.items()}
+
+
 def test_only_the_total_need_be_grouped_in_thousands():
     assert demand("SKU;qty\na;700\nb;500\nSumme;1.200\n", "total") == {"a": 700, "b": 500}
 
