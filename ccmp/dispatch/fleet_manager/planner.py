@@ -1,0 +1,158 @@
+"""The Fleet Manager on the event loop: orders become tasks, and each step becomes motion when it is needed."""
+
+import math
+import random
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
+
+from ccmp.dispatch.fleet_manager.berths import Berths
+from ccmp.dispatch.fleet_manager.manager import FleetManager, NoRoomError
+from ccmp.dispatch.fleet_manager.scheduler import tailor_made
+from ccmp.dispatch.fleet_manager.units import End, Units
+from ccmp.dispatch.fleet_manager.z3_scheduler import z3_scheduler
+from ccmp.dispatch.graph import build_graph, usual_pitch
+from ccmp.dispatch.logbook import Logbook, Pose
+from ccmp.dispatch.planner import Planner
+from ccmp.dispatch.planners import Options
+from ccmp.dispatch.steps import Deed, Executor, Handling
+from ccmp.dispatch.tasks import Stock, Task
+from ccmp.model import Site, UnservableError
+from ccmp.motion.kinematics import drive_time, turn_time
+
+
+def make_planner(site: Site, options: Options) -> Planner:
+    """Raises `UnservableError` for a robot with a battery, and for a site that the fleet does not fit on."""
+    if site.robot.battery:
+        raise UnservableError(
+            f"{site.source.locate('key', 'robot')}the robot has a battery, and the fleet-manager planner does "
+            "not plan charging. Take `battery` out of the site, or use another --planner."
+        )
+    return FleetPlanner(site, options)
+
+
+class FleetPlanner:
+    """A step is handed to the executor when the first of its robots needs it. New tasks go in later steps."""
+
+    one_at_a_time = False
+
+    def __init__(self, site: Site, options: Options) -> None:
+        scheduler = z3_scheduler() if options.scheduler == "z3" else tailor_made
+        lock_step = options.execution == "lock-step"
+        self._berths = berths = Berths(build_graph(site))
+        self.reachable = berths.stops.keys()
+        starts = _starts(site, berths, options)
+        self._manager = FleetManager(berths.network, starts, scheduler)
+        self._timetable = self._manager.timetable
+        self._units = Units(self._manager, berths, *_service_steps(site, lock_step))
+        self._executor = Executor(site, [_pose(berths, berth) for berth in starts], lock_step=lock_step)
+        self._queue: deque[Task] = deque()
+        self._on_berths: dict[int, dict[int, list[Deed]]] = defaultdict(dict)
+        """By step and robot, what it does before it moves on."""
+        self._on_the_way: dict[tuple[int, int], list[Deed]] = {}
+        """By step and robot, a move that has a handling in it."""
+        self._now, self._due = 0.0, math.inf
+
+    def release(self, tasks: Sequence[Task], now: float) -> None:
+        self._queue.extend(tasks)
+        self._now = self._due = now
+
+    def next_decision(self) -> float:
+        return self._due
+
+    def decide(self, now: float, stock: Stock) -> None:
+        self._now = now
+        self._assign(stock)
+        if self._step_due() <= now:
+            self._take_step()
+        self._due = max(now, min(self._step_due(), self._assignment_due()))
+
+    def logbook(self) -> Logbook:
+        return self._executor.logbook()
+
+    def details(self) -> Mapping[str, float]:
+        return {
+            "berths": len(self._berths.points),
+            "steps": self._timetable.now,
+            "extra_trips": self._manager.extra_trips,
+            "untanglings": self._manager.untanglings,
+            "stalls": self._manager.stalls,
+        }
+
+    def _assign(self, stock: Stock) -> None:
+        """A robot is available once it has finished in seconds as well as in steps."""
+        while self._queue and self._assignment_due() <= self._now:
+            robots = [
+                robot for robot in self._manager.available() if self._executor.ready(robot) <= self._now
+            ]
+            try:
+                booked = self._units.assign(self._queue[0], robots, stock)
+            except NoRoomError:
+                raise self._no_room(self._queue[0]) from None
+            if booked:
+                task, (robot, (origin, destination)) = self._queue.popleft(), booked
+                self._note(robot, origin, Handling(task, origin.place, pick=True))
+                self._note(robot, destination, Handling(task, destination.place, pick=False))
+
+    def _note(self, robot: int, end: End, handling: Handling) -> None:
+        deeds: list[Deed] = [*end.stop.before, handling, *end.stop.after]
+        if end.stop.entry is None:
+            self._on_berths[end.arrive][robot] = deeds
+        else:
+            self._on_the_way[end.arrive - 1, robot] = deeds
+
+    def _assignment_due(self) -> float:
+        if not self._queue or (self._manager.stalled and not self._timetable.at_rest):
+            return math.inf
+        return min(map(self._executor.ready, self._manager.available()), default=math.inf)
+
+    def _step_due(self) -> float:
+        if self._timetable.at_rest:
+            return math.inf
+        moving = (stay.robot for stay, _ in self._timetable.departures())
+        robots = [*moving, *self._on_berths.get(self._timetable.now, ())]
+        return min(map(self._executor.ready, robots), default=self._now)
+
+    def _take_step(self) -> None:
+        step = self._timetable.now
+        deeds = self._on_berths.pop(step, {})
+        for stay, following in self._timetable.departures():
+            move = self._on_the_way.pop((step, stay.robot), self._berths.links[stay.node][following.node])
+            deeds.setdefault(stay.robot, []).extend(move)
+        self._executor.take(deeds, self._now)
+        self._timetable.advance()
+
+    def _no_room(self, task: Task) -> UnservableError:
+        return UnservableError(
+            f"order {task.order.name} needs a unit of {task.product} carried past other robots, and the "
+            f"fleet-manager planner found no way for them to make room: {len(self._timetable.rests):,} robots "
+            f"share {len(self._berths.points):,} places to stand. Use fewer --robots, or add a loop or a siding."
+        )
+
+
+def _starts(site: Site, berths: Berths, options: Options) -> list[int]:
+    """The parking places, and then berths at random."""
+    room = len(berths.points) - 1
+    if options.robots > room:
+        fix = f"Ask for at most {room:,}." if room > 0 else "Space its roads out, or use another --planner."
+        raise UnservableError(
+            f"{site.name} has {len(berths.points):,} places where a robot can stand clear of the traffic, and "
+            f"the fleet-manager planner needs one more than --robots, which is {options.robots:,}. {fix}"
+        )
+    shuffled = random.Random(options.seed or 0).sample(range(len(berths.points)), len(berths.points))
+    return list(dict.fromkeys([*berths.parking, *shuffled]))[: options.robots]
+
+
+def _pose(berths: Berths, berth: int) -> Pose:
+    (x, y), (to_x, to_y) = berths.points[berth], next(iter(berths.links[berth].values()))[0]
+    return Pose(x, y, math.atan2(to_y - y, to_x - x))
+
+
+def _service_steps(site: Site, lock_step: bool) -> tuple[int, int]:
+    """About how many steps a pick and a drop take. Only the plan's length depends on it, not its safety."""
+    robot, pitch = site.robot, usual_pitch(site)
+    if lock_step:
+        step, lost = drive_time(pitch, robot) + turn_time(math.pi / 2, robot) / 2, 0.0
+    else:
+        step, lost = pitch / robot.max_speed, robot.max_speed / robot.max_accel
+    pick, drop = (max(1, round((time + lost) / step)) for time in (robot.pick_time, robot.drop_time))
+    return pick, drop

@@ -1,0 +1,35 @@
+"""The tailor-made scheduler: the earliest arrival at each node of a path, with all other schedules fixed."""
+
+from collections.abc import Callable
+
+from ccmp.dispatch.fleet_manager.timetable import Timetable, Trip
+
+Scheduler = Callable[[Timetable, Trip], list[int]]
+"""A trip's arrival at each node. Robots at rest count only while they are busy: the rest is a conflict."""
+
+
+def tailor_made(timetable: Timetable, trip: Trip) -> list[int]:
+    """Raise each arrival to the least value that breaks no constraint, until none is broken.
+
+    An arrival is raised only when every valid schedule has it later. So the result is the earliest at every
+    node at once. The first node needs no check, since nobody else comes to a robot's rest.
+    """
+    robot, start, path, holds = trip
+    stays, last = timetable.stays, len(path) - 1
+    arrivals = [start] * len(path)
+    if last:
+        arrivals[last] = max([start, *(stay.leave + 1 for stay in stays[path[last]] if stay.robot != robot)])
+    k = 1
+    while k <= last:
+        arrive = max(arrivals[k], arrivals[k - 1] + holds[k - 1] + 1)
+        while timetable.closes_ring(path[k - 1], path[k], arrive - 1):
+            arrive += 1
+        arrivals[k] = arrive
+        for stay in stays[path[k - 1]]:
+            if stay.arrive < arrive and stay.leave >= arrivals[k - 1] and stay.robot != robot:
+                k -= 1
+                arrivals[k] = stay.leave + 1
+                break
+        else:
+            k += 1
+    return arrivals
