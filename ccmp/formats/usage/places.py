@@ -15,7 +15,8 @@ _NEAR = 0.02  # metres
 _PARALLEL = 0.999
 _COUNTING_POINT = math.sqrt(2) / 3  # of a road's length: near the middle, but no round figure to stop at
 _MOST_SQUARES_A_SIDE = 400
-_BATCH_MOVES = 2**13
+_STEPS_A_SQUARE = 8
+_BATCH_MOVES = 2**10
 _BRIEF = 1e-3  # seconds
 
 
@@ -98,7 +99,8 @@ class Places:
         return self._by_square(Spots(*map(np.concatenate, zip(*parts, strict=True))))
 
     def _footsteps(self, chosen: Indices) -> Spots:
-        steps = np.ceil(2 * self._lengths[chosen] / self.square).clip(1, 4 * _MOST_SQUARES_A_SIDE).astype(int)
+        squares = (self._lengths[chosen] / self.square).clip(None, 2 * _MOST_SQUARES_A_SIDE)
+        steps = (_STEPS_A_SQUARE * squares).astype(int) + 1
         move, stride = chosen.repeat(steps), (self._lengths[chosen] / steps).repeat(steps)
         number = np.arange(len(move)) - (steps.cumsum() - steps).repeat(steps)
         x, y = self._starts[move].T + self._directions[move].T * (number + 0.5) * stride
@@ -107,7 +109,9 @@ class Places:
     def _by_square(self, spots: Spots, least: float = 0.0) -> Spots:
         """The sum in each square that has more than `least`, placed at the centre of its weight."""
         column, row = np.rint(spots.x / self.square), np.rint(spots.y / self.square)
-        squares, square = np.unique(column + 1j * row, return_inverse=True)
+        squares, square = np.unique(
+            column.astype(np.int64) * 2**20 + row.astype(np.int64), return_inverse=True
+        )
         weighed = (spots.x * spots.value, spots.y * spots.value, spots.value)
         x, y, value = (totals(square, weights, len(squares)) for weights in weighed)
         kept = value > least

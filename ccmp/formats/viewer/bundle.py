@@ -12,6 +12,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ccmp.formats.playback import malformed
+
 _ALIGNMENT = 8
 _LENGTH = struct.Struct("<I")
 _LEVEL = 5
@@ -27,6 +29,9 @@ def pack(content: Mapping[str, object]) -> bytes:
         arrays.extend(bytes(-len(arrays) % _ALIGNMENT))
         return {"array": array.dtype.name, "offset": offset, "length": len(array)}
 
-    text = json.dumps(content, default=describe, separators=(",", ":"), allow_nan=False).encode("ascii")
+    try:
+        text = json.dumps(content, default=describe, separators=(",", ":"), allow_nan=False).encode("ascii")
+    except ValueError as error:
+        raise malformed("it holds a number that is not finite") from error
     text += b" " * (-(_LENGTH.size + len(text)) % _ALIGNMENT)
     return zlib.compress(_LENGTH.pack(len(text)) + text + arrays, _LEVEL)

@@ -1,6 +1,7 @@
 """Cut a window of a plan into clips: a few minutes of it each, which `assets/clip.js` can play alone."""
 
 import math
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from ccmp.formats.viewer.spans import Part, by_robot, parts_of, ticks
 from ccmp.model import Point, Records
 
 _LONGEST_CLIP = 512.0
-_CLIP_ROWS = 60_000
+_CLIP_ROWS = 40_000
+_MOST_PASSES = 10_000
 _ROWS_PER_PASS = 300  # starting a pass costs about what this many stretches do
 _PROBES = 8
 
@@ -56,7 +58,9 @@ class Cutter:
 
     def cut(self, start: float, end: float) -> bytes:
         """The bundle that plays from `start` to `end`, both included."""
-        parts = list(parts_of(self._playback, start, end))
+        parts = list(islice(parts_of(self._playback, start, end), _MOST_PASSES + 1))
+        if len(parts) > _MOST_PASSES:
+            raise malformed(f"it plays over {_MOST_PASSES:,} blocks between {start:g} s and {end:g} s")
         return pack(
             {
                 "start": start,

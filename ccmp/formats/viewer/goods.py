@@ -68,7 +68,7 @@ class Goods:
         handlings, moved = self._playback.reels[part.at.run].handlings, self._moved(part.at)
         over = handlings["end"] < part.start
         picks, robots = handlings["pick"][over], np.arange(self._playback.plan.robots)
-        carried = np.full(len(robots), NO_LOT) if self._service else self._cargo.carried(part.at, robots)
+        carried = self._cargo.carried(part.at, robots)
         laden, kinds = carried != NO_LOT, max(len(self._lines), len(self._cargo.lots), 1)
         keys = np.concatenate([(robots * kinds + carried)[laden], (moved.robots * kinds + moved.items)[over]])
         distinct, group = np.unique(keys, return_inverse=True)
@@ -91,7 +91,8 @@ class Goods:
             lots, at_shelf = self._cargo.moved(at, drivers[np.newaxis])[0], reel.handlings["at_shelf"]
             places = reel.handlings["place"].astype(np.intp)
             places[at_shelf] = self._shelves_of(lots[at_shelf])
-            self._latest = _Moved(at, drivers[reel.tracks], self._items(lots), places)
+            items = self._service.lines.astype(np.intp) if self._service else lots
+            self._latest = _Moved(at, drivers[reel.tracks], items, places)
         return self._latest
 
     def _shelves_of(self, lots: Indices) -> Indices:
@@ -101,11 +102,3 @@ class Goods:
         except KeyError:
             raise malformed("a lot lies on no shelf of the site") from None
         return np.array(shelves, np.intp)[group]
-
-    def _items(self, lots: Indices) -> Indices:
-        if not self._service:
-            return lots
-        lines = self._service.lines.astype(np.intp)
-        if len(lines) != len(lots) or ((lines < 0) | (lines >= len(self._lines))).any():
-            raise malformed("a pick or a drop serves no order")
-        return lines

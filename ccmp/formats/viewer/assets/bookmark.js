@@ -18,7 +18,10 @@ class Bookmark {
 
   #open() {
     const asked = new URLSearchParams(location.hash.slice(1));
-    const [time, robot] = [parseTime(asked.get("t") ?? ""), this.player.plan.robots.indexOf(asked.get("robot"))];
+    const [time, robot] = [
+      parseTime(asked.get("t") ?? ""),
+      this.player.plan.robots.indexOf(asked.get("robot")),
+    ];
     if (!Number.isNaN(time)) this.player.seek(time);
     this.player.select(robot < 0 ? null : robot);
   }

@@ -73,14 +73,19 @@ class Camera {
 
   /** The floor within view, or within `margin` pixels of it. */
   view(margin) {
-    const corners = [[-margin, -margin], [this.width + margin, this.height + margin]];
+    const corners = [
+      [-margin, -margin],
+      [this.width + margin, this.height + margin],
+    ];
     return boundsOf(corners.map((pixel) => this.toFloor(pixel)));
   }
 
   /** Clear a canvas that overhangs the view by `margin` pixels, and return its context, set to metres. */
   begin(canvas, margin = 0) {
     const density = devicePixelRatio;
-    const [width, height] = [this.width, this.height].map((side) => Math.round((side + 2 * margin) * density));
+    const [width, height] = [this.width, this.height].map((side) =>
+      Math.round((side + 2 * margin) * density),
+    );
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     Object.assign(canvas.style, { width: `${width / density}px`, height: `${height / density}px` });
     const pen = canvas.getContext("2d");

@@ -19,8 +19,15 @@ class Chart {
       const band = { x: this.x(film.start), y: PLOT.top, width, height: PLOT.bottom - PLOT.top };
       this.svg.append(svgElement("rect", { class: "held", ...band }));
     }
-    const points = values.map((units, step) => [this.x((plan.duration * step) / (values.length - 1)), this.y(units)]);
-    this.svg.append(...this.#axes(most), svgElement("polyline", { class: "curve", points: points.join(" ") }), this.dot);
+    const points = values.map((units, step) => [
+      this.x((plan.duration * step) / (values.length - 1)),
+      this.y(units),
+    ]);
+    this.svg.append(
+      ...this.#axes(most),
+      svgElement("polyline", { class: "curve", points: points.join(" ") }),
+      this.dot,
+    );
     this.svg.onclick = (event) => this.#seekTo(event);
     this.svg.closest("section").hidden = false;
   }
@@ -76,7 +83,10 @@ function drawPace(totals) {
   const wanted = clamp((totals.at(-1) - totals[0]) / UNITS_PER_BAR, 12, 120);
   let stride = Math.ceil(steps / wanted);
   while (steps % stride) stride++;
-  const bars = Array.from({ length: steps / stride }, (_, bar) => totals[(bar + 1) * stride] - totals[bar * stride]);
+  const bars = Array.from(
+    { length: steps / stride },
+    (_, bar) => totals[(bar + 1) * stride] - totals[bar * stride],
+  );
   const [width, tallest] = [1000 / bars.length, Math.max(...bars)];
   const outline = (units, bar) => `M${bar * width + 1} 100v${-85 * ratio(units, tallest)}h${width - 2}V100z`;
   byId("pace").append(svgElement("path", { d: bars.map(outline).join("") }));

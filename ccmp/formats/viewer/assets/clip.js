@@ -11,7 +11,8 @@ function firstAbove(values, limit, low, high) {
 }
 
 /** The robot's row that is in force at a tick, in a table whose rows each last until the next. */
-const rowAt = ({ start, firsts }, robot, now) => firstAbove(start, now, firsts[robot] + 1, firsts[robot + 1]) - 1;
+const rowAt = ({ start, firsts }, robot, now) =>
+  firstAbove(start, now, firsts[robot] + 1, firsts[robot + 1]) - 1;
 
 class Clip {
   constructor(bundle, tick, wheelbase) {
@@ -31,7 +32,8 @@ class Clip {
     });
     const { end, pick } = this.handlings;
     const delivered = pick.reduce((sum, picks, row) => sum + (!picks && end[row] <= now), this.delivered);
-    const released = this.releases?.totals[firstAbove(this.releases.times, now, 0, this.releases.times.length)];
+    const released =
+      this.releases?.totals[firstAbove(this.releases.times, now, 0, this.releases.times.length)];
     return { time, robots, delivered, backlog: this.releases && released - delivered };
   }
 
@@ -86,7 +88,8 @@ class Clip {
   #addGoods(state, robot, now) {
     const { loads, items } = this;
     const { firsts, start, end, pick, item } = this.handlings;
-    for (let row = loads.firsts[robot]; row < loads.firsts[robot + 1]; row++) state.load.push(items[loads.item[row]]);
+    for (let row = loads.firsts[robot]; row < loads.firsts[robot + 1]; row++)
+      state.load.push(items[loads.item[row]]);
     for (let row = firsts[robot]; row < firsts[robot + 1] && start[row] <= now; row++) {
       if (end[row] > now) state.activity = "handling";
       else if (pick[row]) state.load.push(items[item[row]]);

@@ -23,7 +23,12 @@ function setText(node, text) {
 
 /** An entry of a legend, whose mark has one of the theme's colours. */
 function legendItem(colour, mark, ...children) {
-  return element("li", {}, element("i", { className: mark, style: { color: `var(--${colour})` } }), ...children);
+  return element(
+    "li",
+    {},
+    element("i", { className: mark, style: { color: `var(--${colour})` } }),
+    ...children,
+  );
 }
 
 /** The theme in force. `theme.colour(name)` gives the value of `--name`. */
@@ -44,7 +49,10 @@ class Theme {
 
   colour(name) {
     if (!this.#colours.has(name)) {
-      this.#colours.set(name, getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim());
+      this.#colours.set(
+        name,
+        getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim(),
+      );
     }
     return this.#colours.get(name);
   }

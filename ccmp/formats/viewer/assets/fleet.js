@@ -7,16 +7,36 @@ const LOW_CHARGE = 0.2;
 /** The parts of a robot, in its own frame, where its radius is 1 and it faces along x. */
 function partsOf(footprint, radius) {
   const corners = footprint.map(([x, y]) => [x / radius, y / radius]);
-  const polygon = (size, points) => pathThrough(points.map(([x, y]) => [size * x, size * y]), { closed: true });
+  const polygon = (size, points) =>
+    pathThrough(
+      points.map(([x, y]) => [size * x, size * y]),
+      { closed: true },
+    );
   const outline = (size) => (corners.length ? polygon(size, corners) : circle([0, 0], size));
-  const inner = Math.min(1, ...corners.map((corner, index) => distanceToSegment([0, 0], corner, corners.at(index - 1))));
+  const inner = Math.min(
+    1,
+    ...corners.map((corner, index) => distanceToSegment([0, 0], corner, corners.at(index - 1))),
+  );
   const front = corners.length ? boundsOf(corners).right : 1;
   return {
     body: outline(1),
     hollow: outline(0.72),
-    nose: polygon(1, [[front, 0], [front - 0.7 * inner, 0.46 * inner], [front - 0.7 * inner, -0.46 * inner]]),
-    pointer: polygon(1, [[front + 0.75, 0], [front / 2, 0.85 * inner], [front / 2, -0.85 * inner]]),
-    parcel: polygon(inner, [[0.12, 0.36], [-0.6, 0.36], [-0.6, -0.36], [0.12, -0.36]]),
+    nose: polygon(1, [
+      [front, 0],
+      [front - 0.7 * inner, 0.46 * inner],
+      [front - 0.7 * inner, -0.46 * inner],
+    ]),
+    pointer: polygon(1, [
+      [front + 0.75, 0],
+      [front / 2, 0.85 * inner],
+      [front / 2, -0.85 * inner],
+    ]),
+    parcel: polygon(inner, [
+      [0.12, 0.36],
+      [-0.6, 0.36],
+      [-0.6, -0.36],
+      [0.12, -0.36],
+    ]),
   };
 }
 
@@ -42,7 +62,8 @@ class FleetPicture {
     const [floor, view] = [pen.getTransform(), camera.view(2 * radius * camera.scale)];
     scene.robots.forEach((robot, index) => {
       if (robot.x < view.left || robot.x > view.right || robot.y < view.bottom || robot.y > view.top) return;
-      if (faint && index !== selected) this.#drawDot(pen, robot, floor, Math.max(0.3 * this.ground.radius, pixel));
+      if (faint && index !== selected)
+        this.#drawDot(pen, robot, floor, Math.max(0.3 * this.ground.radius, pixel));
       else this.#drawRobot(pen, robot, floor, radius);
     });
     pen.setTransform(floor);
@@ -70,13 +91,23 @@ class FleetPicture {
   }
 
   #drawCharge(pen, charge) {
-    const bar = (share) => pathThrough([[-0.8, -1.35], [-0.8 + 1.6 * share, -1.35]]);
+    const bar = (share) =>
+      pathThrough([
+        [-0.8, -1.35],
+        [-0.8 + 1.6 * share, -1.35],
+      ]);
     strokePath(pen, bar(1), this.theme.colour("wall"), 0.26);
-    strokePath(pen, bar(Math.max(charge, 0)), this.theme.colour(charge < LOW_CHARGE ? "danger" : "charging"), 0.26);
+    strokePath(
+      pen,
+      bar(Math.max(charge, 0)),
+      this.theme.colour(charge < LOW_CHARGE ? "danger" : "charging"),
+      0.26,
+    );
   }
 
   #drawDot(pen, robot, floor, radius) {
     enterFrame(pen, floor, robot, robot.heading, radius);
+    strokePath(pen, this.parts.body, this.theme.colour("floor"), 0.7);
     fillPath(pen, this.parts.body, this.theme.colour("ink"));
   }
 
@@ -84,6 +115,7 @@ class FleetPicture {
     const colour = this.theme.colour("route");
     pen.globalAlpha = 0.3;
     strokePath(pen, pathThrough(behind), colour, 3 * pixel);
+    pen.globalAlpha = 0.12;
     if (next) fillPath(pen, this.ground.places[next.place].path, colour);
     pen.globalAlpha = 1;
     strokePath(pen, pathThrough(ahead), colour, 3 * pixel);

@@ -16,8 +16,12 @@ function boundsOf(points) {
 }
 
 const middleOf = ({ left, right, bottom, top }) => [(left + right) / 2, (bottom + top) / 2];
-const grown = ({ left, right, bottom, top }, by) =>
-  ({ left: left - by, right: right + by, bottom: bottom - by, top: top + by });
+const grown = ({ left, right, bottom, top }, by) => ({
+  left: left - by,
+  right: right + by,
+  bottom: bottom - by,
+  top: top + by,
+});
 const overlap = (a, b) => a.left <= b.right && b.left <= a.right && a.bottom <= b.top && b.bottom <= a.top;
 
 function contains(shape, [x, y]) {

@@ -10,7 +10,10 @@ class Heat {
       Array.from(value, (each, index) => ({ point: [x[index], y[index]], value: convert(each) }));
     const passages = new Map(ground.roads.map((road, index) => [road.ends, roadPassages[index]]));
     this.roads = ground.roads
-      .map((road) => ({ ...road, value: hourly(passages.get(road.ends) + (passages.get(road.reverse) ?? 0)) }))
+      .map((road) => ({
+        ...road,
+        value: hourly(passages.get(road.ends) + (passages.get(road.reverse) ?? 0)),
+      }))
       .sort((a, b) => a.value - b.value);
     this.offRoad = spots(offRoad, hourly);
     this.waiting = spots(waiting, (seconds) => ratio(seconds, plan.duration));
@@ -59,11 +62,15 @@ const emphasis = (layer, share) => (layer === "waiting" ? Math.sqrt(share) : sha
 
 /** The function from a share of 0 to 1 to its colour. */
 function rampOf(theme) {
-  const stops = theme.colour("heat").split(" ").map((hex) => hex.match(/\w\w/g).map((pair) => parseInt(pair, 16)));
+  const stops = theme
+    .colour("heat")
+    .split(" ")
+    .map((hex) => hex.match(/\w\w/g).map((pair) => parseInt(pair, 16)));
   return (share) => {
     const position = clamp(share, 0, 1) * (stops.length - 1);
     const index = Math.min(Math.floor(position), stops.length - 2);
-    const mix = (value, channel) => Math.round(value + (stops[index + 1][channel] - value) * (position - index));
+    const mix = (value, channel) =>
+      Math.round(value + (stops[index + 1][channel] - value) * (position - index));
     return `rgb(${stops[index].map(mix)})`;
   };
 }

@@ -4,7 +4,9 @@
 const ROBOT_FACTS = {
   State: ({ robot, route }) => {
     if (robot.activity === "handling" && route.next) return route.next.pick ? "Picking" : "Dropping";
-    return robot.activity === "driving" ? `Driving at ${fixed(robot.speed, 2)} m/s` : ACTIVITY_NAMES[robot.activity];
+    return robot.activity === "driving"
+      ? `Driving at ${fixed(robot.speed, 2)} m/s`
+      : ACTIVITY_NAMES[robot.activity];
   },
   Load: ({ robot }) => (robot.load.length ? loadText(robot.load) : "Empty"),
   Order: ({ robot, route }) =>
@@ -44,7 +46,13 @@ class Inspector {
     byId("follow").setAttribute("aria-pressed", following);
     if (!route) return;
     const errand = (verb, { product, place }) => `${verb} ${product} at ${this.ground.places[place].name}`;
-    const known = { robot: scene.robots[selected], route, errand, time: scene.time, origin: plan.site.origin };
+    const known = {
+      robot: scene.robots[selected],
+      route,
+      errand,
+      time: scene.time,
+      origin: plan.site.origin,
+    };
     for (const { value, write } of this.facts) setText(value, write(known));
   }
 }

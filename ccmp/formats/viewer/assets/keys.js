@@ -10,12 +10,24 @@ function listenToKeys(player, stage, theme) {
   const layer = (name) => () => stage.chooseLayer(name);
   const bindings = [
     ["Space", "Play or pause", { " ": () => player.toggle() }],
-    ["←  →", "5 seconds; with Shift, a minute", { arrowleft: (e) => skip(-stride(e)), arrowright: (e) => skip(stride(e)) }],
+    [
+      "←  →",
+      "5 seconds; with Shift, a minute",
+      { arrowleft: (e) => skip(-stride(e)), arrowright: (e) => skip(stride(e)) },
+    ],
     [",  .", "A tenth of a second", { ",": () => skip(-0.1), ".": () => skip(0.1) }],
     ["Home  End", "The start or the end", { home: () => skip(-Infinity), end: () => skip(Infinity) }],
     ["G", "Go to a time", { g: () => byId("clock").focus() }],
-    ["↑  ↓", "Faster or slower", { arrowup: () => player.changeSpeed(1), arrowdown: () => player.changeSpeed(-1) }],
-    ["+  −  0", "Zoom in, out, or to the whole floor", { "+": zoomIn, "=": zoomIn, "-": () => stage.zoom(1 / ZOOM_STEP), 0: () => stage.fit() }],
+    [
+      "↑  ↓",
+      "Faster or slower",
+      { arrowup: () => player.changeSpeed(1), arrowdown: () => player.changeSpeed(-1) },
+    ],
+    [
+      "+  −  0",
+      "Zoom in, out, or to the whole floor",
+      { "+": zoomIn, "=": zoomIn, "-": () => stage.zoom(1 / ZOOM_STEP), 0: () => stage.fit() },
+    ],
     ["W  A  S  D", "Pan", { w: pan(0, 1), a: pan(1, 0), s: pan(0, -1), d: pan(-1, 0) }],
     ["N  P", "The next or previous robot", { n: () => player.selectNext(1), p: () => player.selectNext(-1) }],
     ["F", "Follow the robot, or stop", { f: () => player.follow(!player.following) }],
@@ -25,7 +37,8 @@ function listenToKeys(player, stage, theme) {
     ["?", "This list", { "?": () => byId("keys").showModal() }],
   ];
   const actions = new Map(bindings.flatMap(([, , keys]) => Object.entries(keys)));
-  for (const [keys, meaning] of bindings) byId("key-list").append(element("dt", {}, keys), element("dd", {}, meaning));
+  for (const [keys, meaning] of bindings)
+    byId("key-list").append(element("dt", {}, keys), element("dd", {}, meaning));
   byId("help").onclick = actions.get("?");
   byId("theme").onclick = actions.get("t");
 

@@ -13,7 +13,8 @@ function drawNames(pen, areas, { ground, roads, theme, pixel }) {
       // Short names wait for the room of longer ones, so that a row of shelves is named all at once.
       const width = (Math.max(labelWidth(text), labelWidth("S000")) + 3 * NAME_GAP) * pixel;
       const fits = width < bounds.right - bounds.left && NAME_HEIGHT * pixel < bounds.top - bounds.bottom;
-      if (fits) drawLabel(pen, text, middleOf(bounds), { colour: theme.colour("quiet"), weight: 400, size: 10 });
+      if (fits)
+        drawLabel(pen, text, middleOf(bounds), { colour: theme.colour("quiet"), weight: 400, size: 10 });
       continue;
     }
     const rooms = roomsBeside(bounds, labelWidth(text), pixel, middleOf(ground.floor.bounds));
@@ -21,7 +22,10 @@ function drawNames(pen, areas, { ground, roads, theme, pixel }) {
     const room = free.find((each) => isClear(each, lanes)) ?? free[0];
     if (!room) continue;
     taken.push(room);
-    drawLabel(pen, text, middleOf(room), { colour: theme.colour(`${kind.colour}-edge`), halo: theme.colour("floor") });
+    drawLabel(pen, text, middleOf(room), {
+      colour: theme.colour(`${kind.colour}-edge`),
+      halo: theme.colour("floor"),
+    });
   }
 }
 
@@ -30,7 +34,12 @@ function roomsBeside(bounds, width, pixel, middle) {
   const [x, y] = middleOf(bounds);
   const [across, up] = [(width / 2) * pixel, (NAME_HEIGHT / 2) * pixel];
   const { left, right, bottom, top } = grown(bounds, NAME_GAP * pixel);
-  return [[left - across, y], [right + across, y], [x, top + up], [x, bottom - up]]
+  return [
+    [left - across, y],
+    [right + across, y],
+    [x, top + up],
+    [x, bottom - up],
+  ]
     .sort((a, b) => distance(a, middle) - distance(b, middle))
     .map(([atX, atY]) => ({ left: atX - across, right: atX + across, bottom: atY - up, top: atY + up }));
 }

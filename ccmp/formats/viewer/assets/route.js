@@ -9,7 +9,8 @@ function routeOf(film, robot, scene) {
   const isOver = (handling) => handling.end <= time + film.tick / 2;
   const onward = searchClips(film, time, +1, (clip) => clip.handlingsOf(robot).find((each) => !isOver(each)));
   const back = searchClips(film, time, -1, (clip) => clip.handlingsOf(robot).findLast(isOver));
-  const corners = (clips, from, to) => clips.flatMap((clip) => clip.cornersOf(robot, from, Math.max(from, to)));
+  const corners = (clips, from, to) =>
+    clips.flatMap((clip) => clip.cornersOf(robot, from, Math.max(from, to)));
   return {
     last: back.found,
     next: onward.found,

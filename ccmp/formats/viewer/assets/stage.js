@@ -12,7 +12,7 @@ class Stage {
   constructor(player, ground, theme) {
     const [camera, heat] = [new Camera(ground.floor.bounds, ground.radius), new Heat(player.plan, ground)];
     Object.assign(this, { player, ground, camera, heat });
-    this.floor = new FloorPicture(ground, heat, camera, theme);
+    this.floor = new FloorPicture(ground, heat, camera, theme, () => player.refresh());
     this.fleet = new FleetPicture(player, ground, camera, theme);
     this.#listen();
   }
@@ -79,7 +79,8 @@ class Stage {
         this.#showHover();
       },
     });
-    for (const button of byId("layers").children) button.onclick = () => this.chooseLayer(button.dataset.layer);
+    for (const button of byId("layers").children)
+      button.onclick = () => this.chooseLayer(button.dataset.layer);
     byId("zoom-in").onclick = () => this.zoom(ZOOM_STEP);
     byId("zoom-out").onclick = () => this.zoom(1 / ZOOM_STEP);
     byId("zoom-fit").onclick = () => this.fit();

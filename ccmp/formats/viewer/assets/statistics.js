@@ -11,7 +11,11 @@ function activitiesOn({ robot, parking, chargers }) {
 function showStatistics(plan, ground, reveal) {
   const { site, usage } = plan;
   const units = plan.deliveries.at(-1);
-  const facts = [counted(plan.robots.length, "robot"), counted(units, "unit"), counted(plan.products, "product")];
+  const facts = [
+    counted(plan.robots.length, "robot"),
+    counted(units, "unit"),
+    counted(plan.products, "product"),
+  ];
   if (plan.orders !== null) facts.splice(1, 0, counted(plan.orders, "order"));
   document.title = `${site.name} · ccmp replay`;
   setText(byId("site-name"), site.name);
@@ -21,15 +25,23 @@ function showStatistics(plan, ground, reveal) {
   showFleetTime(usage.fleet, activitiesOn(site));
   const ranked = (places, seconds, pointOf) =>
     places
-      .map((place, index) => ({ name: place.name, point: pointOf(place), share: ratio(seconds[index], plan.duration) }))
+      .map((place, index) => ({
+        name: place.name,
+        point: pointOf(place),
+        share: ratio(seconds[index], plan.duration),
+      }))
       .sort((a, b) => b.share - a.share);
   const stations = ranked(ground.areas.stations, usage.stationSeconds, ({ bounds }) => middleOf(bounds));
   showRanking(byId("stations"), stations, reveal);
-  showRanking(byId("junctions"), ranked(ground.junctions, usage.junctionSeconds, ({ point }) => point), reveal);
+  showRanking(
+    byId("junctions"),
+    ranked(ground.junctions, usage.junctionSeconds, ({ point }) => point),
+    reveal,
+  );
 }
 
 function showFigures({ makespan, lowerBound, usage }, units) {
-  const gap = lowerBound ? `${fixed(100 * (makespan / lowerBound - 1), 1)}%` : "Unknown";
+  const gap = lowerBound ? `${fixed(100 * Math.max(makespan / lowerBound - 1, 0), 1)}%` : "Unknown";
   const driven = usage.metres < 1e4 ? `${whole(usage.metres)} m` : `${whole(usage.metres / 1000)} km`;
   const figure = (name, value, title = "") =>
     element("div", { title }, element("dt", {}, name), element("dd", {}, value));
@@ -43,7 +55,10 @@ function showFigures({ makespan, lowerBound, usage }, units) {
 
 function showBound({ makespan, lowerBound }) {
   if (!lowerBound) return setText(byId("bound-note"), "This plan file records no lower bound.");
-  const parts = [["accent", lowerBound], ["waiting", Math.max(makespan - lowerBound, 0)]];
+  const parts = [
+    ["accent", lowerBound],
+    ["waiting", Math.max(makespan - lowerBound, 0)],
+  ];
   byId("bound-bar").append(...parts.map(([colour, seconds]) => stackPart(colour, seconds / makespan)));
   byId("bound-bar").hidden = false;
   setText(byId("bound-note"), `The lower bound on the makespan is ${spanText(lowerBound)}.`);
@@ -54,7 +69,9 @@ function showFleetTime(seconds, activities) {
   for (const activity of activities) {
     const share = ratio(seconds[activity], total);
     byId("fleet-bar").append(stackPart(activity, share));
-    byId("fleet-key").append(legendItem(activity, "", ACTIVITY_NAMES[activity], element("b", {}, percent(share))));
+    byId("fleet-key").append(
+      legendItem(activity, "", ACTIVITY_NAMES[activity], element("b", {}, percent(share))),
+    );
   }
 }
 

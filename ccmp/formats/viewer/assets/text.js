@@ -59,6 +59,7 @@ function parseTime(text) {
   const [typed, parts, clock = "0"] = form.exec(text.trim().toLowerCase()) ?? [];
   if (!typed) return NaN;
   let seconds = clock.split(":").reduce((sum, field) => 60 * sum + Number(field), 0);
-  for (const [, count, unit] of parts.matchAll(/([\d.]+)\s*([dhms])/g)) seconds += count * UNITS_OF_TIME[unit];
+  for (const [, count, unit] of parts.matchAll(/([\d.]+)\s*([dhms])/g))
+    seconds += count * UNITS_OF_TIME[unit];
   return seconds;
 }

@@ -57,7 +57,8 @@ class Transport {
   #goTo(time) {
     const { start, end } = this.player.film;
     if (Number.isNaN(time)) return "Type seconds, or a time such as 1:30:00, 90m or 2d 4h.";
-    if (time < start - 0.5 || time > end + 0.5) return `This page plays from ${clockText(start)} to ${clockText(end)}.`;
+    if (time < start - 0.5 || time > end + 0.5)
+      return `This page plays from ${clockText(start)} to ${clockText(end)}.`;
     this.player.seek(time);
     return "";
   }
