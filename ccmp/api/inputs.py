@@ -53,9 +53,14 @@ def read_sound_site(
     from ccmp.formats.site_file import inspect_site
 
     site, findings = inspect_site(path, stock, stocked=stocked)
+    return require_sound(site, findings), findings
+
+
+def require_sound(site: Site | None, findings: list[Finding]) -> Site:
+    """The site, unless its findings include an error."""
     errors = [str(finding) for finding in findings if finding.severity == "error"]
     if len(errors) > _ERRORS_SHOWN:
         errors[_ERRORS_SHOWN:] = [f"... and {len(errors) - _ERRORS_SHOWN} more: run `ccmp validate`."]
     if errors or site is None:
         raise UnservableError("\n".join(errors))
-    return site, findings
+    return site

@@ -1,6 +1,6 @@
 """Results as text for people and as objects for `--json`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -16,7 +16,7 @@ _BINDING_SHOWN = 4
 
 def findings_text(site: Path, findings: Sequence[Finding]) -> str:
     errors = sum(finding.severity == "error" for finding in findings)
-    counts = f"{_count(errors, 'error')}, {_count(len(findings) - errors, 'warning')}"
+    counts = f"{count_text(errors, 'error')}, {count_text(len(findings) - errors, 'warning')}"
     return "\n".join([*_first(findings), f"{site}: {'faulty' if errors else 'sound'}: {counts}."])
 
 
@@ -31,17 +31,21 @@ def summary_text(summary: Summary, plan: Path) -> str:
     binding = ", ".join(summary.binding[:_BINDING_SHOWN]) + (f" and {others} more" if others > 0 else "")
     rows = {
         "site": summary.site,
-        "workload": f"{_count(summary.units, 'unit')} of {_count(summary.products, 'product')}",
+        "workload": f"{count_text(summary.units, 'unit')} of {count_text(summary.products, 'product')}",
         "schedule": f"{summary.schedule}, solved with {summary.solver}",
         "robots": f"{summary.robots:,}",
-        "makespan": _time(summary.makespan) + rate,
-        "lower bound": f"{_time(summary.lower_bound)}; the plan is {summary.gap:.1%} above it",
+        "makespan": time_text(summary.makespan) + rate,
+        "lower bound": f"{time_text(summary.lower_bound)}; the plan is {summary.gap:.1%} above it",
         "set by": binding or "nothing",
     }
     if "cycle_time" in summary.details:
         derived, simulated = summary.details["cycle_time"], summary.details["longest_period"]
         rows["cycle time"] = f"{derived:.1f} s derived; the longest period takes {simulated:.1f} s"
     rows["plan"] = f"{plan}, verified"
+    return rows_text(rows)
+
+
+def rows_text(rows: Mapping[str, str]) -> str:
     return "\n".join(f"{name:<12} {value}" for name, value in rows.items())
 
 
@@ -53,8 +57,8 @@ def summary_object(summary: Summary, plan: Path) -> dict[str, object]:
 def verdict_text(plan: Path, verdict: Verdict) -> str:
     if not verdict.ok:
         return "\n".join([*_first(verdict.violations), f"{plan}: not valid."])
-    fleet = _count(verdict.robots, "robot")
-    return f"{plan}: valid: {_count(verdict.units, 'unit')}, {fleet}, makespan {_time(verdict.makespan)}."
+    fleet = count_text(verdict.robots, "robot")
+    return f"{plan}: valid: {count_text(verdict.units, 'unit')}, {fleet}, makespan {time_text(verdict.makespan)}."
 
 
 def verdict_object(verdict: Verdict) -> dict[str, object]:
@@ -66,9 +70,9 @@ def _first(items: Sequence[object]) -> list[str]:
     return [*map(str, items[:_MOST_SHOWN]), *more]
 
 
-def _count(number: int, noun: str) -> str:
+def count_text(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _time(seconds: float) -> str:
+def time_text(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds < 60 else f"{format_duration(seconds)} ({seconds:,.1f} s)"

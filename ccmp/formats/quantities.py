@@ -1,4 +1,4 @@
-"""Whole numbers of units, as people and spreadsheets write them. Two meanings are never guessed between."""
+"""Whole numbers of units, as people and spreadsheets write them."""
 
 import re
 from typing import NamedTuple

@@ -1,14 +1,17 @@
 """A column of quantities. Whether `1,200` is 1200 or 1.2 is settled at the end, by the rest of the column."""
 
+import re
 from functools import lru_cache
 
 from ccmp.formats.quantities import BadValue, Number, not_whole, parse_number, two_meanings
-from ccmp.formats.tables.cells import Cell, text_of
+from ccmp.formats.tables.cells import Cell, Row, text_of
 from ccmp.formats.tables.report import Lines, Report
 from ccmp.formats.text import quoted
 
+_PRICE = re.compile(r"-?[0-9][0-9.,]*([.,])[0-9]{1,2}")
 _REMEMBERED = 100_000
 _LONGEST_REMEMBERED = 40
+_ROWS_SEARCHED = 100
 
 
 class Counts:
@@ -18,6 +21,7 @@ class Counts:
         self.known: dict[Cell, int] = {}
         self._delimiter, self._report = delimiter, report
         self._points: set[str] = set()
+        self._points_beside: set[str] = set()
         self._largest_bare = -1
         self._doubts: dict[str, tuple[str, Number, Lines]] = {}
         self._fractions: dict[str, tuple[int, str]] = {}
@@ -36,11 +40,14 @@ class Counts:
             self.known[cell] = number.units
         return number
 
-    def put_in_doubt(self, line: int, cell: Cell, number: Number) -> None:
+    def put_in_doubt(self, line: int, cell: Cell, number: Number, row: Row) -> None:
         """Record that a number with a `doubt` is counted, and so must be settled."""
         if number.doubt not in self._doubts:
             self._doubts[number.doubt] = text_of(cell), number, Lines()
         self._doubts[number.doubt][2].add(line)
+        if self._doubts[number.doubt][2].count <= _ROWS_SEARCHED:
+            prices = (_PRICE.fullmatch(other) for other in row if isinstance(other, str) and len(other) < 20)
+            self._points_beside.update(price[1] for price in prices if price)
         if number.units % 1000:
             self._fractions.setdefault(number.doubt, (line, text_of(cell)))
 
@@ -73,9 +80,11 @@ class Counts:
     def _decimal_mark(self) -> str | None:
         if proven := self._points - {""}:
             return proven.pop() if len(proven) == 1 else None
-        # Where commas part the cells, and just the numbers from 1,000 up have one, it groups thousands.
-        is_grouped = self._delimiter == "," and set(self._doubts) == {","} and 0 < self._largest_bare < 1000
-        return "." if is_grouped else None
+        # A mark groups thousands if just the numbers from 1,000 up have it, and decimals take the other.
+        beside = self._points_beside or ({"."} if self._delimiter == "," else set())
+        if len(beside) == 1 and beside.isdisjoint(self._doubts) and 0 < self._largest_bare < 1000:
+            return min(beside)
+        return None
 
 
 @lru_cache(maxsize=1024)

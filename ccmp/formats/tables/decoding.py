@@ -20,7 +20,7 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
 _SAMPLE = 1024
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _NOT_ASCII = re.compile("[^\0-\x7f]")
-_FOREIGN_LINE = re.compile("(?<![^\r\n])[^\r\n\x80-\U0010ffff]*+[\x80-\U0010ffff][^\r\n]*")
+_FOREIGN_LINE = re.compile("(?<![^\r\n])[\0-\t\v\f\x0e-\x7f]*+[^\0-\x7f][^\r\n]*")
 _HOW = "the file's encoding with --encoding, such as cp1250 or shift_jis, or save it as UTF-8."
 _ASK = f"Name {_HOW}"
 
@@ -72,7 +72,7 @@ class _Fallback:
         """The true text of a block that was decoded as UTF-8, with its stray bytes escaped."""
         stray = _undecoded(block)
         if not self._utf8_line and not block.encode("utf-8", "ignore").isascii():
-            sound = (line for line in _FOREIGN_LINE.finditer(block) if not _UNDECODED.search(line[0]))
+            sound = (line for line in _FOREIGN_LINE.finditer(block) if _shows_utf8(line[0]))
             if first := next(sound, None):
                 self._utf8_line = _place(block, first.start(), before)[0]
         is_news = stray and not self._legacy
@@ -80,7 +80,8 @@ class _Fallback:
             self._legacy = _place(block, stray.start(), before)
         if self._legacy and self._utf8_line:
             line, near = self._legacy
-            problem = f"{near} is not UTF-8 text, but line {self._utf8_line} is"
+            other = "the rest of the line" if line == self._utf8_line else f"line {self._utf8_line}"
+            problem = f"{near} is not UTF-8 text, but {other} is"
             raise self._report.error(line, problem, f"If two files were joined, save both alike. {_ASK}")
         if not stray:
             return block
@@ -97,6 +98,11 @@ def _unmarked_utf16(head: bytes) -> str | None:
     if re.match(rb"([\t\n\r -~]\0){4}", head):
         return "utf-16-le"
     return "utf-16-be" if re.match(rb"(\0[\t\n\r -~]){4}", head) else None
+
+
+def _shows_utf8(line: str) -> bool:
+    """Two bytes of Windows-1252 may pass for UTF-8 by chance, but hardly for a Western letter."""
+    return not _UNDECODED.search(line) or bool(re.search("[À-ÿ]", line))
 
 
 def _undecoded(block: str) -> re.Match[str] | None:

@@ -106,7 +106,8 @@ class Entries:
             ):
                 self._totals.skip(line, row)
             elif not self._table.holds_no_data(line, row):
-                self._report.refuse(line, fault.problem, fault.fix)
+                where = f" in {self._table.shown(row)}" * fault.problem.endswith("is missing")
+                self._report.refuse(line, fault.problem + where, fault.fix)
             return None
         if not name and not number.units and not is_unlimited(text_of(row[self._quantity])):
             return None  # a formula filled down past the last product
@@ -134,7 +135,7 @@ class Entries:
             if self._returns != "net":
                 return False
         if entry.doubt:
-            self._counts.put_in_doubt(entry.line, cell, Number(entry.units, entry.doubt))
+            self._counts.put_in_doubt(entry.line, cell, Number(entry.units, entry.doubt), entry.row)
         self._meet(entry.product, entry.line)
         return True
 

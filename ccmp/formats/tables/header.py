@@ -13,6 +13,9 @@ from ccmp.formats.tables.report import Report
 from ccmp.formats.text import quoted
 from ccmp.layout.wording import listing
 
+HEADER_WITHIN = 100
+"""How far down a table its header is looked for, in lines."""
+
 _UNIT = re.compile(r"(?<=.)[(\[](?:pcs|pieces|units|ea|each|stk|s|sec|seconds|utc)\.?[)\]]\s*$")
 
 
@@ -122,7 +125,8 @@ def locate(header: Split, columns: Sequence[Column], report: Report) -> dict[str
         rivals = [i for i in column.candidates(header.cells) if column.choice or i not in taken]
         if rivals:
             positions[column.name] = _choose(header, column, rivals, report)
-    robbed = [c for c in columns if c.required and c.name not in positions and c.candidates(header.cells)]
+    left = [cell if i not in taken else "" for i, cell in enumerate(header.cells)]
+    robbed = absent(header._replace(cells=left), [c for c in columns if c.name not in positions])
     if robbed or len(set(positions.values())) < len(positions):
         fix = "Check --product-column and --quantity-column."
         raise report.error(header.line, "one column cannot serve for two", fix)

@@ -5,25 +5,21 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
 from ccmp import limits
-from ccmp.formats.delimited import BadRow, Delimited, Split
-from ccmp.formats.tables.cells import text_of
+from ccmp.formats.delimited import BadRow, Delimited
 from ccmp.formats.tables.decoding import count_lines, decode
-from ccmp.formats.tables.header import Column, absent, likeliest_header, require_header
-from ccmp.formats.tables.options import STANDARD_INPUT, TableOptions, check_options, numbered
+from ccmp.formats.tables.header import HEADER_WITHIN, Column, likeliest_header, require_header
+from ccmp.formats.tables.options import STANDARD_INPUT, TableOptions, check_options
 from ccmp.formats.tables.report import Report
 from ccmp.formats.tables.table import Grid, Table
-from ccmp.formats.tables.workbook import Workbook, open_workbook
-from ccmp.formats.text import quoted, unreadable
-from ccmp.layout.wording import listing
+from ccmp.formats.text import unreadable
 from ccmp.model import InputError
 
 _CHUNK = 1 << 18
-_HEADER_WITHIN = 100
 _ZIP = b"PK\x03\x04"
 _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password",
@@ -49,9 +45,12 @@ def open_table(
             file = _standard_input() if piped else stack.enter_context(Path(path).open("rb"))
             head = file.read(_CHUNK)
             if head.startswith(_ZIP):
+                from ccmp.formats.tables.sheets import sheet_grid
+                from ccmp.formats.tables.workbook import open_workbook
+
                 content = b"".join(_chunks(head, file, limits.WORKBOOK_BYTES, report))
                 book = stack.enter_context(open_workbook(content, report))
-                grid = _sheet_grid(book, columns, options.get("sheet"), report)
+                grid = sheet_grid(book, columns, options.get("sheet"), report)
             else:
                 _require_text(head, options, report)
                 blocks = _blocks(head, file, most_lines, options.get("encoding"), report)
@@ -117,41 +116,7 @@ def _has_more_lines(file: BinaryIO, most: int) -> bool:
 
 
 def _text_grid(blocks: Iterator[str], columns: Sequence[Column], report: Report) -> Grid:
-    text = Delimited(blocks, _HEADER_WITHIN)
+    text = Delimited(blocks, HEADER_WITHIN)
     header = require_header(likeliest_header(text.splits(), columns), columns, report)
     broken: list[tuple[int, list[str]]] = []
     return Grid(header, text.above(header), text.below(header, broken), broken)
-
-
-def _sheet_grid(book: Workbook, columns: Sequence[Column], choice: str | int | None, report: Report) -> Grid:
-    """The chosen sheet or, of those that show, the only one with the columns."""
-    shown = [name for name, shows in book.sheets.items() if shows]
-    names = shown if choice is None else [_named_sheet(book, str(choice), shown, report)]
-    headers = {name: header for name in names if (header := _sheet_header(book, name, columns))}
-    fitting = [name for name, header in headers.items() if not absent(header, columns)]
-    if len(fitting) > 1:
-        problem = f"the sheets {listing([*map(quoted, fitting)], 12)} could each be the table"
-        raise report.error(None, problem, "Choose one with --sheet, or keep only one.")
-    name = next(iter(fitting or headers), "")
-    if others := [quoted(other) for other in headers if other != name]:
-        message = f"sheet {quoted(name)} was read, and not {listing(others)}."
-        report.warn("table-sheet", None, message, "Choose one with --sheet, or keep only one.")
-    header = require_header(headers.get(name), columns, report)
-    rows = book.rows(name)
-    above = list(islice(rows, header.line))[:-1]
-    return Grid(header, above, enumerate(rows, header.line + 1))
-
-
-def _sheet_header(book: Workbook, name: str, columns: Sequence[Column]) -> Split | None:
-    top = enumerate(book.rows(name, _HEADER_WITHIN), 1)
-    return likeliest_header([Split(line, line, "", [*map(text_of, row)]) for line, row in top], columns)
-
-
-def _named_sheet(book: Workbook, choice: str, shown: Sequence[str], report: Report) -> str:
-    for name in book.sheets:
-        if name.strip().casefold() == choice.strip().casefold():
-            return name
-    if (index := numbered(choice, len(shown))) is not None:
-        return shown[index]
-    fix = f"Choose from {listing([*map(quoted, book.sheets)], 12)}."
-    raise report.error(None, f"there is no sheet {quoted(choice)}", fix)

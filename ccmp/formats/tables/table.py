@@ -58,7 +58,7 @@ class Table:
                     yield line, row[:width]
 
     def holds_no_data(self, line: int, row: Row) -> bool:
-        """Whether a row that makes no sense is blank, a note, or the title or header over again."""
+        """Whether a row that makes no sense is blank, a note, a rule, or the title or header again."""
         if not any(row) or not any(map(text_of, row)) or _words(row) in self._titles:
             return True
         wanted = {column: text_of(row[self.positions[column.name]]) for column in self._columns}
@@ -67,7 +67,7 @@ class Table:
             self.report.warn("table-note", line, message, "Fill the row in, or remove it.")
             return True
         return bool(wanted[self._columns[-1]]) and all(
-            not text or plain(text) in {*column.headings, plain(self.heading(column.name))}
+            plain(text) in {"", *column.headings, plain(self.heading(column.name))}
             for column, text in wanted.items()
         )
 

@@ -36,6 +36,7 @@ class Totals:
         self._equal: tuple[Candidate, int] | None = None
         self._labelled: Candidate | None = None
         self._labelled_units = 0
+        self._beside_label: dict[bool, Candidate] = {}
 
     def counts(self, entry: Candidate) -> bool:
         """Whether a row is data. If the first may be the total of the rest, it is held back for `finish`."""
@@ -71,6 +72,10 @@ class Totals:
             line, product, units, *_ = self._labelled
             problem = f"{quoted(product)} looks like a total, but the rows do not add up to its {units:,}"
             self._report.refuse(line, problem, f"{_REMOVE} If it is a product, rename it.")
+        if len(self._beside_label) > 1:
+            like, unlike = self._beside_label[True], self._beside_label[False]
+            problem = f"{self._table.shown(like.row)} adds up like a total, but line {unlike.line} does not"
+            self._report.refuse(like.line, problem, "Remove the totals, or the column that has that word.")
         return top
 
     def skip(self, line: int, row: Row) -> None:
@@ -92,6 +97,8 @@ class Totals:
         labelled = bool(entry.product) or has_label(entry.row)
         # With no label, a sum must be of several rows and have no words: it may be a row that lost its name.
         stands_alone = summed > 1 and not any(map(str.isalpha, "".join(map(text_of, entry.row))))
+        if entry.product and likeness(entry.product) is Likeness.NONE:  # its label may be a status
+            self._beside_label.setdefault(bool(summed), entry)
         if (summed and labelled) or stands_alone:
             self._close_section(summed)
             self.skip(entry.line, entry.row)

@@ -52,6 +52,10 @@ def test_two_encodings_in_one_file_are_refused(first, second, filler):
     assert "'\ufffdcrou,1' is not UTF-8 text, but line" in refusal(content)
 
 
+def test_one_stray_byte_does_not_garble_the_utf8_beside_it():
+    assert "is not UTF-8 text" in refusal(PLAIN.encode() + b"\xe9crou " + "plié,1".encode())
+
+
 @pytest.mark.parametrize(
     ("content", "encoding", "expected"),
     [

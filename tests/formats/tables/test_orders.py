@@ -121,6 +121,7 @@ def test_with_both_ends_a_table_needs_no_product_or_quantity():
         Order("A", 3, (OrderLine("load", 1, "S1", "S2"),)),
     )
     assert "w.csv:2: " in refusal(f"{header}A,3,S1,\n", read_orders)
+    assert "cannot serve for two" in refusal(f"{header}A,3,1,2\n", read_orders, quantity_column="pickup")
     assert orders("order,release,from,to,amount\nA,3,S1,S2,9\n", "unread")[0].units == 1
 
 

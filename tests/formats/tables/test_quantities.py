@@ -94,6 +94,12 @@ def test_a_mark_that_the_column_does_not_settle_is_refused(rows, expected):
     assert expected in refusal(f"product,quantity\n{rows}")
 
 
+def test_a_price_beside_a_quantity_shows_the_decimal_mark():
+    assert demand("SKU;qty;price\na;1.200;2,55\nb;12;1\n", "thousands") == {"a": 1200, "b": 12}
+    assert "could mean" in refusal("SKU;qty;price\na;1.200;2.55\nb;12;1\n")
+    assert "could mean" in refusal('SKU,qty,price\na,"1,200","2,55"\nb,12,1\n')
+
+
 RETURNS = "product,quantity\nbolt,10\nbolt,-3\nnut,2\nnut,(5)\npin,1\nbolt,1-\n"
 
 

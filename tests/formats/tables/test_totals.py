@@ -58,6 +58,7 @@ def test_a_total_has_the_returns_taken_off_even_if_they_are_ignored():
         (WIDE + "Total,,50\n", "w.csv:5: the product is missing; if this is a total"),
         ("SKU,qty\nbolt,4\n,4\n", "w.csv:3: the product is missing"),
         ("SKU,name,qty\na,Axe,1\nb,Bit,1\n,Cog,2\n", "w.csv:4: the product is missing"),
+        ("SKU,qty,delivery\na,1,Part\nb,1,Total\nc,5,Total\n", "w.csv:3: 'b,1,Total' adds up like a total"),
         (PLAIN + "Zone A total,54\n", "w.csv:5: 'Zone A total' has the sum of the rows above it"),
     ],
 )
