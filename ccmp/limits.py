@@ -57,3 +57,8 @@ PACKING_RATIO = 200
 WORKBOOK_CELLS = 20_000_000
 """From A1 to the last cell, in all the sheets that are searched."""
 WORKBOOK_MEMORY = 1_500_000_000
+
+# Dispatch
+
+DISPATCHED_UNITS = 1_000_000
+"""Every trip is planned and kept, at several kilobytes a unit."""

@@ -7,7 +7,21 @@ import typer
 
 import ccmp
 from ccmp.api.synth import SCHEDULES
-from ccmp.cli import advice, compare, design, dispatch, draw, export, importing, paths, replay, reports, scenario, simulate, sweep
+from ccmp.cli import (
+    advice,
+    compare,
+    design,
+    dispatch,
+    draw,
+    export,
+    importing,
+    paths,
+    replay,
+    reports,
+    scenario,
+    simulate,
+    sweep,
+)
 from ccmp.cli.options import Json, PlanFile, Stock, WorkloadFile
 from ccmp.cli.tables import showing_table_warnings, table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress, tolerate_any_encoding
@@ -19,7 +33,20 @@ app = typer.Typer(
 )
 
 
-for group in (export, replay, simulate, draw, importing, design, advice, sweep, dispatch, compare, scenario, paths):
+for group in (
+    export,
+    replay,
+    simulate,
+    draw,
+    importing,
+    design,
+    advice,
+    sweep,
+    dispatch,
+    compare,
+    scenario,
+    paths,
+):
     app.add_typer(group.app)
 
 

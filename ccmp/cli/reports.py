@@ -58,7 +58,8 @@ def verdict_text(plan: Path, verdict: Verdict) -> str:
     if not verdict.ok:
         return "\n".join([*_first(verdict.violations), f"{plan}: not valid."])
     fleet = count_text(verdict.robots, "robot")
-    return f"{plan}: valid: {count_text(verdict.units, 'unit')}, {fleet}, makespan {time_text(verdict.makespan)}."
+    units = count_text(verdict.units, "unit")
+    return f"{plan}: valid: {units}, {fleet}, makespan {time_text(verdict.makespan)}."
 
 
 def verdict_object(verdict: Verdict) -> dict[str, object]:

@@ -2,30 +2,34 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from ccmp import limits
 from ccmp.dispatch.planner import Planner
 from ccmp.dispatch.tasks import Stock
-from ccmp.model import InputError, Order, Plan, PlanningError, Progress, Site, silent
+from ccmp.model import CcmpError, InputError, Order, Orders, Plan, PlanningError, Progress, Site, silent
 from ccmp.verify import verify
-
-MOST_UNITS = 2_000_000
-"""Every trip is planned and stored, at about 2 kB of memory a unit."""
 
 
 class EventLoop:
     """Hands a planner its orders one by one. Orders released at one time come before that time's decision."""
 
     def __init__(self, site: Site, name: str, planner: Planner) -> None:
-        self.planner, self._name = planner, name
+        self.planner, self._site, self._name = planner, site, name
         self.computing_time = 0.0
         """Seconds that the planner has spent on releases and decisions."""
         self._stock = Stock(site, planner.reachable)
         self._orders: dict[str, Order] = {}
         self._lines = self._units = 0
         self._now = 0.0
+        self._plan: Plan | None = None
+        self._closed: str | None = None
+        """Why no more orders can be taken."""
 
     def submit(self, order: Order) -> None:
         """Run up to the order's release, and hand it over. An order that is refused changes nothing."""
+        self._require_open()
         if order.name in self._orders:
             raise InputError(f"order {order.name} was given before. Give each order a name of its own.")
         if order.release < self._now:
@@ -33,25 +37,38 @@ class EventLoop:
                 f"order {order.name} is released at {order.release:g} s, but the clock is at "
                 f"{self._now:g} s. Submit orders in order of release."
             )
-        if self._units + order.units > MOST_UNITS:
-            raise InputError(
-                f"order {order.name} brings the units to {self._units + order.units:,}; dispatch takes "
-                f"{MOST_UNITS:,}. Split the orders, or use `ccmp synth`, which has no such limit."
-            )
+        _require_room(order, self._units)
         tasks = self._stock.admit(order, self._lines)
         self._orders[order.name] = order
         self._lines, self._units = self._lines + len(order.lines), self._units + order.units
-        began = time.perf_counter()
-        self._run(order.release)
-        self._now = order.release
-        self.planner.release(tasks, order.release)
-        self.computing_time += time.perf_counter() - began
+        with self._planning():
+            self._run(order.release)
+            self._now = order.release
+            self.planner.release(tasks, order.release)
+
+    def submit_all(self, table: Orders, progress: Progress = silent) -> None:
+        """Submit a table's orders, having first refused, by its line, any that could not be served."""
+        stock, units = Stock(self._site, self.planner.reachable), 0
+        for order in table.orders:
+            try:
+                _require_room(order, units)
+                units += len(stock.admit(order, 0))
+            except CcmpError as error:
+                raise type(error)(f"{table.source.locate('order', order.name)}{error}") from None
+        for order in table.orders:
+            progress("Dispatching", self._units / units)
+            self.submit(order)
 
     def finish(self, progress: Progress = silent) -> Plan:
         """Serve what is left, and return the verified plan."""
-        began = time.perf_counter()
-        self._run(math.inf)
-        self.computing_time += time.perf_counter() - began
+        if self._plan is not None:
+            return self._plan
+        self._require_open()
+        if not self._orders:
+            raise InputError("There is no order to serve. Submit one first.")
+        with self._planning():
+            self._run(math.inf, progress)
+        self._closed = "the plan is finished"
         orders = list(self._orders.values())
         plan = self.planner.logbook().to_plan(self._name, orders, one_at_a_time=self.planner.one_at_a_time)
         if not (verdict := verify(plan, progress)).ok:
@@ -59,9 +76,31 @@ class EventLoop:
                 f"The {self._name} plan failed verification, so nothing was written. This is a fault in "
                 f"ccmp; try another --planner or --robots.\n  {verdict.violations[0]}"
             )
+        self._plan = plan
         return plan
 
-    def _run(self, until: float) -> None:
+    def _require_open(self) -> None:
+        if self._closed:
+            raise InputError(f"This dispatcher cannot go on: {self._closed}. Start another.")
+
+    @contextmanager
+    def _planning(self) -> Iterator[None]:
+        """A planner that fails or is interrupted is left half way through a decision."""
+        self._closed, began = "its planner failed or was interrupted", time.perf_counter()
+        yield
+        self._closed = None
+        self.computing_time += time.perf_counter() - began
+
+    def _run(self, until: float, progress: Progress = silent) -> None:
         while (due := self.planner.next_decision()) < until:
+            progress("Serving the backlog", None)
             self._now = max(self._now, due)
             self.planner.decide(self._now, self._stock)
+
+
+def _require_room(order: Order, units: int) -> None:
+    if units + order.units > limits.DISPATCHED_UNITS:
+        raise InputError(
+            f"order {order.name} brings the units to {units + order.units:,}; dispatch takes "
+            f"{limits.DISPATCHED_UNITS:,}. Split the orders, or use `ccmp synth`, which repeats its motion."
+        )

@@ -1,24 +1,15 @@
 """The planners by name, and what they are asked for."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, fields
 from importlib import import_module
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, NamedTuple
+
+from ccmp.model import InputError, Site, Traffic
 
 if TYPE_CHECKING:
     from ccmp.dispatch.planner import Planner
-    from ccmp.model import Site
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """An option that is None was not given, and takes the planner's default."""
-
-    robots: int
-    seed: int | None = None
-    one_order_at_a_time: bool | None = None
-    scheduler: str | None = None
-    execution: str | None = None
-    margin: float | None = None
 
 
 class Entry(NamedTuple):
@@ -32,11 +23,70 @@ PLANNERS = {
     "traffic": Entry("ccmp.dispatch.traffic", ("one_order_at_a_time",)),
     "fleet-manager": Entry("ccmp.dispatch.fleet_manager", ("seed", "scheduler", "execution")),
     "ipp": Entry("ccmp.dispatch.ipp", ("one_order_at_a_time", "margin")),
+    "modular": Entry("ccmp.dispatch.modular", ("seed", "assign", "charging", "routing")),
 }
-CHOICES = {"scheduler": ("tailor-made", "z3"), "execution": ("passage", "lock-step")}
+CHOICES = {
+    "scheduler": ("tailor-made", "z3"),
+    "execution": ("passage", "lock-step"),
+    "assign": ("penalty", "rule", "ortools", "hgs", "auction", "trading", "set-masr"),
+    "charging": ("adaptive", "full", "partial"),
+    "routing": ("cooperative", "cbs"),
+}
 """The values of the options that name a method. The first is the default."""
 
 
-def make_planner(name: str, site: "Site", options: Options) -> "Planner":
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """An option that is None was not given, and takes the planner's default."""
+
+    robots: int
+    seed: int | None = None
+    one_order_at_a_time: bool | None = None
+    scheduler: str | None = None
+    execution: str | None = None
+    margin: float | None = None
+    assign: str | None = None
+    charging: str | None = None
+    routing: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, least in (("robots", 1), ("seed", 0)):
+            value = getattr(self, name)
+            whole = isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
+            if not whole and (name, value) != ("seed", None):
+                raise InputError(f"{_flag(name)} is {value!r}; it must be a whole number, {least} or more.")
+        if self.margin is not None and not (isinstance(self.margin, Real) and 0 <= self.margin < math.inf):
+            raise InputError(f"--margin is {self.margin!r}; it must be a number of seconds, zero or more.")
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"{_flag(name)} is {value!r}. Choose from {', '.join(choices)}.")
+
+    @property
+    def given(self) -> list[str]:
+        """The names of the options that only some planners take."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        return [name for name, value in values.items() if value is not None and value is not False]
+
+
+def default_planner(site: Site, options: Options) -> str:
+    """The first that takes the options given, but `modular` first on a site that `traffic` cannot serve."""
+    suitable = [name for name, entry in PLANNERS.items() if set(options.given) <= set(entry.options)]
+    if site.traffic != Traffic.ONE_WAY or site.robot.battery:
+        suitable.sort(key=lambda name: (name != "modular", name == "traffic"))
+    return suitable[0] if suitable else "traffic"
+
+
+def make_planner(name: str, site: Site, options: Options) -> "Planner":
+    """Raises `InputError` if there is no such planner, or it does not take one of the options."""
+    if name not in PLANNERS:
+        raise InputError(f"There is no planner named {name!r}. Choose from {', '.join(PLANNERS)}.")
+    for option in options.given:
+        if option not in PLANNERS[name].options:
+            takers = " or ".join(other for other, entry in PLANNERS.items() if option in entry.options)
+            raise InputError(f"The {name} planner takes no {_flag(option)}. Leave it out, or use {takers}.")
     planner: Planner = import_module(PLANNERS[name].package).make_planner(site, options)
     return planner
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

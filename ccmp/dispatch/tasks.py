@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ccmp.dispatch.places import Place, all_places
 from ccmp.layout.wording import suggestion
 from ccmp.model import InputError, Mode, Order, OrderLine, Site, UnservableError
+from ccmp.model.unknown import unknown_product
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -98,9 +99,7 @@ class Stock:
     def _shortage(self, order: Order, product: str, needed: int) -> str:
         listed = {name for shelf in self._site.shelves.values() for name in shelf.stock}
         if product not in listed:
-            return (
-                f"order {order.name} asks for {product}, which no shelf lists. {suggestion(product, listed)}"
-            )
+            return f"order {order.name}: {unknown_product(product, listed, self._site.name)}"
         return (
             f"with order {order.name}, {needed:,} units of {product} are wanted, but the shelves that robots "
             f"can reach list {self._held.get(product, 0):,.0f}. Add stock, or cut the order."

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ccmp.flow.bound import Bound, lower_bound
-from ccmp.layout import build_layout
 from ccmp.model import PlanningError, Progress, Site, Workload, silent
 from ccmp.solvers import Solver
 from ccmp.synthesis.planned import Planned
+from ccmp.synthesis.scope import traffic_layout
 from ccmp.verify import verify
 
 
@@ -22,11 +22,12 @@ def compile_traffic(
     progress: Progress = silent,
 ) -> tuple[Planned, Bound]:
     """A verified plan for a workload on a site with no layout errors, and the bound to measure it by."""
-    layout = build_layout(site)
+    layout = traffic_layout(site)
     plan_with = _planner(schedule)
     planned = plan_with(
         layout, workload, robots=robots, time_limit=time_limit, solver=solver, progress=progress
     )
+    planned = replace(planned, plan=replace(planned.plan, site=site))
     verdict = verify(planned.plan, progress)
     if not verdict.ok:
         raise PlanningError(
@@ -34,7 +35,7 @@ def compile_traffic(
             f"try another --schedule or --robots.\n  {verdict.violations[0]}"
         )
     progress("Bounding the makespan", None)
-    bound = lower_bound(layout, workload, robots or planned.plan.robots, solver)
+    bound = lower_bound(replace(layout, site=site), workload, robots or planned.plan.robots, solver)
     return replace(planned, plan=replace(planned.plan, lower_bound=bound.makespan)), bound
 
 

@@ -37,7 +37,7 @@ def make_block(roadmap: Roadmap, traffic: Traffic, homes: list[int] | None) -> B
     for track, log in enumerate(logs):
         own = steps[log]
         own["start"] = np.maximum.accumulate(np.maximum(own["start"], 0.0))  # rounding must not reorder steps
-        motion.append(_stretches(roadmap, own, track, duration))
+        motion.append(stretches_of(roadmap, own, track, duration))
         handlings.append(_handlings(roadmap, own, track))
     handled = np.concatenate(handlings, dtype=HANDLING)
     at_shelf = handled["at_shelf"]
@@ -82,7 +82,7 @@ def _handlings(roadmap: Roadmap, steps: Records, track: int) -> Records:
     return records
 
 
-def _stretches(roadmap: Roadmap, steps: Records, track: int, duration: float) -> Records:
+def stretches_of(roadmap: Roadmap, steps: Records, track: int, duration: float) -> Records:
     """One robot's motion: one MV from each stop to the next, and one WAIT wherever it stands."""
     robot = roadmap.layout.site.robot
     kind = np.select(

@@ -48,7 +48,7 @@ def rank_homes(floor: Floor, bins: Sequence[Bin], units: NDArray[np.int64], pric
     ):
         if node not in covered:
             homes.append(node)
-            covered.update(_nodes_in_conflict(network, node))
+            covered.update(nodes_in_conflict(network, node))
     return homes
 
 
@@ -72,9 +72,9 @@ def bring_home(floor: Floor, traffic: Traffic, homes: Sequence[int]) -> Traffic 
         if places is None:
             return None
         orders = [(standing[place], [berth]) for berth, place in pairwise(reversed(places))]
-        if len(orders) > 1 and places[0] in _nodes_in_conflict(network, places[-1]):
+        if len(orders) > 1 and places[0] in nodes_in_conflict(network, places[-1]):
             # The stray is just past the free home, and must first make room there.
-            covering = {node for home in free for node in _nodes_in_conflict(network, home)}
+            covering = {node for home in free for node in nodes_in_conflict(network, home)}
             orders = [(standing[places[0]], sorted(set(range(floor.roadmap.rest_nodes)) - covering))]
         for robot, berths in orders:
             moved = _send(network, traffic, robot, berths)
@@ -90,13 +90,13 @@ def _places_on_the_way(network: Network, market: Market, node: int, standing: Se
         moves = np.arange(network.nodes["first_move"][node], network.nodes["end_move"][node])
         onward = network.moves["duration"][moves] + cost[network.moves["target"][moves]]
         move = int(moves[np.argmin(onward)])
-        met = _nodes_in_conflict(network, network.first_move_resource + move)
+        met = nodes_in_conflict(network, network.first_move_resource + move)
         places += [other for other in dict.fromkeys(met) if other in standing and other not in places]
         node = int(network.moves["target"][move])
     return [*places, node]
 
 
-def _nodes_in_conflict(network: Network, resource: int) -> list[int]:
+def nodes_in_conflict(network: Network, resource: int) -> list[int]:
     """The nodes on which a robot would be in the way, in the order that they are met."""
     first, rows = network.conflicts
     own = rows[first[resource] : first[resource + 1]]

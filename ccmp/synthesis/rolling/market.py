@@ -179,10 +179,10 @@ def reprice(network: Network, market: Market, heap: Any) -> None:
     to_shelf, to_station = market.cost_to_go[TO_SHELF], market.cost_to_go[TO_STATION]
     for node in range(len(network.nodes)):
         to_station[node] = network.station_time + market.stations[node].price
-    _spread(network, market, to_station, heap)
+    spread(network, market, to_station, heap)
     for node in range(len(network.nodes)):
         to_shelf[node] = network.shelf_time + best_offer(market, node)[1] + to_station[node]
-    _spread(network, market, to_shelf, heap)
+    spread(network, market, to_shelf, heap)
 
 
 @bare_kernel
@@ -190,11 +190,11 @@ def aim_at_berths(network: Network, market: Market, heap: Any) -> None:
     """Bring the costs to go of parking up to date with `berth_cost`."""
     for node in range(len(network.nodes)):
         market.cost_to_go[TO_BERTH, node] = market.berth_cost[node]
-    _spread(network, market, market.cost_to_go[TO_BERTH], heap)
+    spread(network, market, market.cost_to_go[TO_BERTH], heap)
 
 
 @bare_kernel
-def _spread(network: Network, market: Market, cost: Any, heap: Any) -> None:
+def spread(network: Network, market: Market, cost: Any, heap: Any) -> None:
     """Dijkstra's algorithm, backwards: lower each node's cost to that of driving on to a cheaper one."""
     size = wide(0)
     for node in range(len(cost)):

@@ -1,6 +1,7 @@
 """What the flow model says for each size of fleet: where the units come from, prices, and homes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -63,14 +64,7 @@ class Outlooks:
 
     def most_useful(self, allowed: int) -> int:
         """The largest fleet worth trying, given what is allowed, the room to stand and the flow's knee."""
-        most = min(allowed, self.floor.roadmap.rest_nodes)
-        rung = _rung(most)
-        while rung > 2 and self.of(rung).prices.waiting > _SATURATED:
-            lower = _rung(min(rung - 1, round(rung / _RUNG)))
-            saved = math.log(self.of(lower).prices.makespan / self.of(rung).prices.makespan)
-            if saved >= _SATURATED * math.log(rung / lower):
-                break
-            most, rung = lower, lower
+        most = up_to_the_knee(min(allowed, self.floor.roadmap.rest_nodes), lambda size: self.of(size).prices)
         return min(most, len(self.of(most).homes))
 
     def _allocate(self, robots: int) -> Work:
@@ -78,6 +72,18 @@ class Outlooks:
             self.floor.roadmap.layout, self.floor.timing, self._supply, robots, self._solver
         )
         return Work.of(self.floor.roadmap, (lot for on_road in lots.values() for lot in on_road))
+
+
+def up_to_the_knee(most: int, prices_for: Callable[[int], Prices]) -> int:
+    """So many robots, or fewer if the flow says that the rest would only queue."""
+    rung = _rung(most)
+    while rung > 2 and prices_for(rung).waiting > _SATURATED:
+        lower = _rung(min(rung - 1, round(rung / _RUNG)))
+        saved = math.log(prices_for(lower).makespan / prices_for(rung).makespan)
+        if saved >= _SATURATED * math.log(rung / lower):
+            break
+        most, rung = lower, lower
+    return most
 
 
 def _rung(robots: int) -> int:

@@ -4,6 +4,7 @@ Every drive is the time-optimal one from rest to rest along a straight line, cut
 cruises and a braking, or left whole if no mark lies in its cruise. So a few moves a node make up every drive.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -13,7 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from ccmp.layout import Lane, Layout, Span
-from ccmp.model import Records
+from ccmp.model import Point, Records
 from ccmp.motion.kinematics import bend, braking_distance, drive_time, turn_time
 from ccmp.synthesis.rolling.lines import Line, straight_lines
 
@@ -61,6 +62,8 @@ class Roadmap:
     """For each shelf, the (road, node) pairs from which it is reached."""
     station_stops: list[tuple[int, int]]
     """The (node, road) pairs at which stations are served."""
+    parking: list[int]
+    """The nodes of the site's parking places."""
 
     @property
     def first_move_resource(self) -> int:
@@ -84,6 +87,7 @@ def build_roadmap(layout: Layout, busy: Collection[str] = ()) -> Roadmap:
         name: [(span.road, place) for span in spans for place in places.stops_in(span, several=name in busy)]
         for name, spans in layout.shelf_spans.items()
     }
+    parking = [place for point in layout.site.parking.values() for place in places.stops_at(point)]
     rest = [(line, at) for line, positions in enumerate(places.positions) for at in positions]
     node_at = {place: node for node, place in enumerate(rest)}
     marks = [(k, at) for k, line in enumerate(lines) for at in _marks(line, layout)]
@@ -116,6 +120,7 @@ def build_roadmap(layout: Layout, busy: Collection[str] = ()) -> Roadmap:
         len(rest),
         {name: tuple((road, node_at[place]) for road, place in stops) for name, stops in shelves.items()},
         [(node_at[place], road) for _, road, place in stations],
+        [node_at[place] for place in parking],
     )
 
 
@@ -161,6 +166,16 @@ class _Places:
             for place in self._station_at
             if place[0] == line and low <= place[1] - start <= high and place not in row
         ]
+
+    def stops_at(self, point: Point) -> list[Place]:
+        """The place on this point, unless it is off the roads."""
+        for lane in self._layout.lanes:
+            offset = np.subtract(point, lane.origin)
+            along = min(max(float(offset @ lane.direction), 0.0), lane.length)
+            if math.dist(lane.point(along), point) <= _INSIDE:
+                line, start, _ = self.ends[lane.index]
+                return [self._add(line, start + along)]
+        return []
 
     def _add(self, line: int, at: float) -> Place:
         positions = self.positions[line]

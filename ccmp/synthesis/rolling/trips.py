@@ -60,7 +60,7 @@ def plan_trip(network: Network, traffic: Traffic, index: int, most: float, refug
     found = find_trip(network, bookings, traffic.market, traffic.scratch)
     if found >= 0:
         last = ledger.steps
-        _log_path(network, traffic, found, robot.last)
+        log_path(network, traffic, found, robot.last)
         if idle:
             _pretend(bookings, last)
         account(traffic, last, robot.last, wide(1))
@@ -69,7 +69,7 @@ def plan_trip(network: Network, traffic: Traffic, index: int, most: float, refug
 
 
 @inline_kernel
-def _log_path(network: Network, traffic: Traffic, goal: int, previous: int) -> None:
+def log_path(network: Network, traffic: Traffic, goal: int, previous: int) -> None:
     """Log the path to a label as a new trip, last step first, waiting where that is cheapest."""
     bookings, labels = traffic.bookings, traffic.scratch.labels
     bookings.ledger[0].trips += 1

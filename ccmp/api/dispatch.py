@@ -1,0 +1,200 @@
+"""`ccmp dispatch`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from ccmp.api.inputs import require_sound, table_file
+from ccmp.api.paths import PathLike, require_output
+from ccmp.dispatch.planners import Options, default_planner, make_planner
+from ccmp.formats.tables import TableOptions, check_options
+from ccmp.model import Finding, InputError, Order, OrderLine, Orders, Plan, Progress, Site, Traffic, silent
+
+if TYPE_CHECKING:
+    from ccmp.dispatch.loop import EventLoop
+
+
+class PlannerOptions(TypedDict, total=False):
+    """The options that only some planners take. docs/dispatch.md says which."""
+
+    seed: int | None
+    one_order_at_a_time: bool
+    scheduler: str | None
+    execution: str | None
+    margin: float | None
+    assign: str | None
+    charging: str | None
+    routing: str | None
+
+
+class DispatchOptions(PlannerOptions, TableOptions, total=False):
+    """How to plan, and how to read the table of orders."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dispatched:
+    """What a verified plan achieves. Times are in seconds."""
+
+    site: str
+    planner: str
+    orders: int
+    units: int
+    robots: int
+    makespan: float
+    throughput: float
+    """Units an hour, from the first release to the last drop."""
+    mean_latency: float
+    """From an order's release to the end of its last drop."""
+    worst_latency: float
+    late_orders: int
+    tardiness: float
+    """The sum, over the late orders, of the time by which each is late."""
+    peak_backlog: int
+    """The most units that were released and not yet delivered."""
+    distance: float
+    """Metres driven by all robots."""
+    computing_time: float
+    """What the planner took on this machine, without verification."""
+    one_order_at_a_time: bool
+    details: Mapping[str, float]
+    """Figures peculiar to the planner. The keys may change between releases."""
+    warnings: tuple[Finding, ...]
+
+
+class Dispatcher:
+    """Takes orders one at a time, in order of release, and plans the fleet's motion as they come.
+
+    It uses at most `robots`. `planner` is by default `traffic` or, on a site that this cannot serve,
+    `modular`. `stock` replaces the site's stock. Raises as `synthesize` does.
+    """
+
+    def __init__(
+        self,
+        site: PathLike = "site.yaml",
+        *,
+        robots: int,
+        planner: str | None = None,
+        stock: PathLike | None = None,
+        **options: Unpack[PlannerOptions],
+    ) -> None:
+        chosen = Options(robots=robots, **options)
+        model, self._warnings = read_dispatch_site(site, stock)
+        self._inputs = [site, stock, *model.source.includes]
+        self._loop = start_loop(model, planner, chosen)
+
+    def submit(
+        self,
+        order: str,
+        units: Mapping[str, int],
+        *,
+        release: float,
+        due: float | None = None,
+        origin: str | None = None,
+        destination: str | None = None,
+    ) -> None:
+        """Plan up to `release`, and then take an order for so many `units` of each product.
+
+        `origin` and `destination` name a shelf or station that the planner would otherwise choose. An order
+        that is refused changes nothing, so others may follow it.
+        """
+        lines = tuple(OrderLine(product, count, origin, destination) for product, count in units.items())
+        self._loop.submit(Order(order, release, lines, due))
+
+    def finish(self, output: PathLike | None = None, *, progress: Progress = silent) -> Dispatched:
+        """Serve what is left, verify the whole plan, and write it to `output` if that is given.
+
+        No order can be submitted afterwards.
+        """
+        if output is not None:
+            require_output(output, self._inputs)
+        return _conclude(self._loop, self._warnings, output, progress)
+
+
+def dispatch_orders(
+    orders: PathLike,
+    site: PathLike = "site.yaml",
+    *,
+    robots: int,
+    planner: str | None = None,
+    stock: PathLike | None = None,
+    output: PathLike | None = None,
+    progress: Progress = silent,
+    **options: Unpack[DispatchOptions],
+) -> Dispatched:
+    """Plan for a table of orders as a `Dispatcher` would, verify the plan, and write it to `output` if given.
+
+    `options` are the planner's, and those with which `synthesize` reads a table.
+    """
+    given: dict[str, Any] = dict(options)
+    chosen = Options(robots=robots, **{k: given.pop(k) for k in PlannerOptions.__annotations__ if k in given})
+    table = read_order_table(orders, **given)
+    model, warnings = read_dispatch_site(site, stock)
+    if output is not None:
+        require_output(output, [table_file(orders), site, stock, *model.source.includes])
+    progress("Preparing (the first run also compiles)", None)
+    loop = start_loop(model, planner, chosen)
+    loop.submit_all(table, progress)
+    return _conclude(loop, warnings, output, progress)
+
+
+def read_order_table(path: PathLike, **options: Unpack[TableOptions]) -> Orders:
+    """A table that holds at least one order."""
+    from ccmp.formats.orders import read_orders
+
+    check_options(options)
+    table = read_orders(path, **options)
+    if not table.orders:
+        raise InputError(f"{table.source.file}: there are no orders. Add a row with a quantity above zero.")
+    return table
+
+
+def read_dispatch_site(path: PathLike, stock: PathLike | None) -> tuple[Site, list[Finding]]:
+    """A sound site and the warnings that matter here. One that has no roads is a free floor."""
+    from ccmp.formats.site_file import inspect_site
+    from ccmp.layout import PERIODIC_ONLY, check_site
+
+    site, findings = inspect_site(path, stock)
+    if site is not None and not site.roads and site.traffic == Traffic.ONE_WAY:
+        site = replace(site, traffic=Traffic.FREE)
+        findings = check_site(site)
+    return require_sound(site, findings), [f for f in findings if f.code not in PERIODIC_ONLY]
+
+
+def start_loop(site: Site, planner: str | None, options: Options) -> "EventLoop":
+    from ccmp.dispatch.loop import EventLoop
+
+    name = planner or default_planner(site, options)
+    return EventLoop(site, name, make_planner(name, site, options))
+
+
+def summarise(
+    plan: Plan, computing_time: float, details: Mapping[str, float], warnings: list[Finding]
+) -> Dispatched:
+    from ccmp.dispatch.measures import measure
+
+    assert plan.service is not None
+    return Dispatched(
+        site=plan.site.name,
+        planner=plan.planner,
+        orders=len(plan.service.orders),
+        units=plan.workload.units,
+        robots=plan.robots,
+        makespan=plan.makespan,
+        **measure(plan)._asdict(),
+        computing_time=computing_time,
+        one_order_at_a_time=plan.service.one_at_a_time,
+        details=dict(details),
+        warnings=tuple(warnings),
+    )
+
+
+def _conclude(
+    loop: "EventLoop", warnings: list[Finding], output: PathLike | None, progress: Progress
+) -> Dispatched:
+    from ccmp.formats.plan_file import write_plan
+
+    plan = loop.finish(progress)
+    if output is not None:
+        progress("Writing the plan", None)
+        write_plan(plan, output)
+    return summarise(plan, loop.computing_time, loop.planner.details(), warnings)

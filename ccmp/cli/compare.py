@@ -1,0 +1,5 @@
+"""`ccmp compare`."""
+
+import typer
+
+app = typer.Typer()

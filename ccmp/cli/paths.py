@@ -1,0 +1,5 @@
+"""`ccmp paths`."""
+
+import typer
+
+app = typer.Typer()

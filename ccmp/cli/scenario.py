@@ -1,0 +1,5 @@
+"""`ccmp scenario`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,41 @@
+"""The few steps of booking that are too frequent for Python."""
+
+import math
+from typing import Any
+
+from ccmp.jit import bare_kernel, wide
+from ccmp.synthesis.rolling.bookings import Bookings, blocks_until, book_trip
+from ccmp.synthesis.rolling.network import Network
+from ccmp.synthesis.rolling.state import Traffic
+from ccmp.synthesis.rolling.trips import log_path
+
+
+@bare_kernel
+def book_found(network: Network, traffic: Traffic, robot: int, found: int, previous: int) -> None:
+    """Log the path to the label that the last search found, and book it."""
+    last = traffic.bookings.ledger[0].steps
+    log_path(network, traffic, found, previous)
+    book_trip(network, traffic.bookings, robot, last)
+
+
+@bare_kernel
+def find_threats(bookings: Bookings, robots: Any, times: Any, others: Any) -> None:
+    """For each robot that stayed where its bookings end: when another would come too close, and which."""
+    for index in range(len(robots)):
+        robot, times[index] = robots[index], math.inf
+        for k in range(bookings.resources[robot.node].size):
+            interval = bookings.blocked[robot.node, k]
+            if blocks_until(bookings, interval, robot.time, wide(index)) > robot.time:
+                times[index], others[index] = interval.start, interval.robot
+                break
+
+
+@bare_kernel
+def raise_near(network: Network, resources: Any, amount: float, costs: Any) -> None:
+    """Raise to `amount` the cost of each node where a robot would be in the way of one of these resources."""
+    conflicts = network.conflicts
+    for resource in resources:
+        for k in range(conflicts.first[resource], conflicts.first[resource + 1]):
+            node = conflicts.rows[k].resource
+            if node < network.first_station_resource:
+                costs[node] = max(costs[node], amount)

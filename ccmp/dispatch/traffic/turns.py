@@ -1,0 +1,67 @@
+"""Stations that take one order at a time: which takes an order, and when it can take another."""
+
+from collections.abc import Sequence
+from itertools import count
+
+from ccmp.dispatch.places import Place
+from ccmp.dispatch.traffic.chores import End, Line, Places, Turn
+from ccmp.dispatch.traffic.tariff import Tariff
+
+_SAMPLED = 8
+"""The lines of an order by which its station is chosen."""
+
+
+class Turns:
+    """Each station's latest turn. Units are given out in the order of turns, so waits cannot cycle."""
+
+    def __init__(self) -> None:
+        self._latest: dict[Place, Turn] = {}
+        self._ranks = count()
+
+    def take(self, lines: Sequence[Line], tariff: Tariff, now: float) -> bool:
+        """Tie an order's lines to its stations. False, and nothing done, while one of them is not vacant."""
+        ends = (end.places for line in lines for end in (line.origin, line.destination))
+        wanted = dict.fromkeys(places for places in ends if not places[0].at_shelf)
+        vacant = {
+            places: [s for s in places if self._is_vacant(s, now + tariff.trip_time)] for places in wanted
+        }
+        if not all(vacant.values()):
+            return False
+        choices = max(vacant.items(), key=lambda item: len(item[0]))[1] if vacant else []
+        chosen = min(choices, key=lambda station: self._cost(station, lines, tariff, now), default=None)
+        turns: dict[Place, Turn] = {}
+
+        def tied(end: End, units: int) -> End:
+            if chosen is None or end.places[0].at_shelf:
+                return end
+            (station,) = _narrowed(end.places, chosen)
+            if station not in turns:
+                turns[station] = Turn(station, next(self._ranks), self._latest.get(station))
+            turns[station].unassigned += units
+            turns[station].unbooked += units
+            return End((station,), turns[station])
+
+        for line in lines:
+            line.origin, line.destination = tied(line.origin, line.units), tied(line.destination, line.units)
+        self._latest |= turns
+        return True
+
+    def _is_vacant(self, station: Place, by: float) -> bool:
+        turn = self._latest.get(station)
+        return turn is None or not (turn.unassigned or max(turn.ends, default=0.0) > by)
+
+    def _cost(self, station: Place, lines: Sequence[Line], tariff: Tariff, now: float) -> float:
+        """What a unit of the order costs at this station, and half the wait for the order before."""
+        costs = [
+            tariff.starts(*(_narrowed(end.places, station) for end in (line.origin, line.destination)))[
+                1
+            ].min()
+            for line in lines[:_SAMPLED]
+        ]
+        free = max([now, *self._latest[station].ends]) if station in self._latest else now
+        return float(sum(costs)) / len(costs) + (free - now) / 2
+
+
+def _narrowed(places: Places, station: Place) -> Places:
+    """A choice of stations becomes this one."""
+    return places if places[0].at_shelf or len(places) == 1 else (station,)

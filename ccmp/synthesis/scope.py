@@ -1,0 +1,48 @@
+"""What a traffic system's planners can make of a site: one-way roads, and one speed for every robot."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ccmp.layout import Layout, Span, build_layout
+from ccmp.model import Shelf, Site, Station, Traffic, UnservableError
+
+_FACING = 0.01
+"""Radians by which a robot may miss a required heading."""
+
+
+def traffic_layout(site: Site) -> Layout:
+    """The layout to plan on. Its robot keeps to a load's limits throughout, and its stops face the right way.
+
+    A footprint is planned for as its disc.
+    """
+    if site.traffic != Traffic.ONE_WAY or not site.roads:
+        raise UnservableError(
+            f"{site.source.locate('key', 'traffic')}this planner needs one-way roads. Let `ccmp design` lay "
+            "them, or use `ccmp dispatch` with another --planner."
+        )
+    layout = build_layout(replace(site, robot=site.robot.laden))
+    return replace(
+        layout,
+        shelf_spans=_facing(layout, "shelf", site.shelves, layout.shelf_spans),
+        station_spans=_facing(layout, "station", site.stations, layout.station_spans),
+    )
+
+
+def _facing(
+    layout: Layout, kind: str, places: Mapping[str, Shelf | Station], spans: Mapping[str, tuple[Span, ...]]
+) -> dict[str, tuple[Span, ...]]:
+    kept = dict(spans)
+    for name, place in places.items():
+        if (heading := place.heading) is not None and spans[name]:
+            misses = (
+                math.remainder(layout.lanes[span.road].heading - heading, math.tau) for span in spans[name]
+            )
+            kept[name] = tuple(s for s, miss in zip(spans[name], misses, strict=True) if abs(miss) < _FACING)
+            if not kept[name]:
+                raise UnservableError(
+                    f"{layout.site.source.locate(kind, name)}{kind} {name} requires heading {heading:g}, "
+                    "but no road through it runs that way, and here robots face along the road. Change "
+                    "the heading or the road, or use `ccmp dispatch --planner ipp`."
+                )
+    return kept
