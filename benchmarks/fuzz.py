@@ -12,7 +12,6 @@ import argparse
 import faulthandler
 import hashlib
 import json
-import math
 import os
 import random
 import re
@@ -21,7 +20,6 @@ import signal
 import subprocess
 import sys
 import tempfile
-import time
 import traceback
 import warnings
 from contextlib import suppress
@@ -126,6 +124,11 @@ def _seed(target, corpus: Path, public: Path | None) -> None:
         (corpus / hashlib.sha1(seed).hexdigest()).write_bytes(seed)
 
 
+def _cpu_seconds() -> float:
+    """Of this process and its children: workbooks are read in a child."""
+    return sum(os.times()[:4])
+
+
 def work(arguments: argparse.Namespace, folder: Path) -> None:
     """Fuzz in this process until the CPU seconds are spent, or an input kills it."""
     import atheris
@@ -133,24 +136,26 @@ def work(arguments: argparse.Namespace, folder: Path) -> None:
     target = _instrumented_target(arguments.target)
     _seed(target, folder / "corpus", arguments.public)
     faulthandler.enable()
-    faulthandler.register(signal.SIGXCPU, chain=True)
+    faulthandler.register(signal.SIGPROF, chain=True)
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    began, runs = time.process_time(), 0
+    began, runs = _cpu_seconds(), 0
 
     def one(data: bytes) -> None:
         nonlocal runs
-        runs, now = runs + 1, time.process_time()
+        runs, now = runs + 1, _cpu_seconds()
         Path("latest").write_bytes(f"{runs} {now - began}\n".encode() + data)
         if now - began > arguments.seconds:
             os._exit(0)
-        resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(now + HANG_SECONDS), resource.RLIM_INFINITY))
+        signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS)
         try:
             use(target, data)
         except Exception as error:
             save_find(folder, _kind(error), data, traceback.format_exc())
+        if _cpu_seconds() - now > HANG_SECONDS:
+            save_find(folder, "slow", data, "The reader and its child processes took too long.")
 
-    flags = [f"-max_len={LONGEST}", "-timeout=3600", "-rss_limit_mb=0", "-entropic_scale_per_exec_time=1"]
+    flags = [f"-max_len={LONGEST}", "-timeout=300", "-rss_limit_mb=0", "-entropic_scale_per_exec_time=1"]
     atheris.Setup([sys.argv[0], str(folder / "corpus"), *flags], one, custom_mutator=mutate)
     atheris.Fuzz()
 
@@ -193,7 +198,7 @@ def _bury(folder: Path, status: int, data: bytes) -> None:
     story = "\n".join((folder / "log").read_text(errors="replace").splitlines()[-60:])
     frame = re.search(r'most recent call first.*?ccmp/[^"]*?(\w+)\.py", line (\d+)', story, re.DOTALL)
     place = "-".join(frame.groups()) if frame else hashlib.sha1(data).hexdigest()[:8]
-    save_find(folder, f"{'hang' if status == -signal.SIGXCPU else 'crash'}-{place}", data, story)
+    save_find(folder, f"{'hang' if status == -signal.SIGPROF else 'crash'}-{place}", data, story)
     for path in (folder / "corpus").iterdir():
         if path.read_bytes() == data:
             path.unlink()

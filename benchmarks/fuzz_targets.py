@@ -4,23 +4,33 @@ An input is a list of parts: a site and its stock table, a map and its image, or
 """
 
 import json
+import re
 import struct
+import warnings
+import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
 from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from PIL import Image
 
 import ccmp
 from ccmp.formats import plan_chunks
+from ccmp.formats.orders import read_orders
 from ccmp.formats.plan_file import write_plan
 from ccmp.formats.site_file import read_site
-from ccmp.model import Mode
-from tests import plans
+from ccmp.formats.site_writer import write_site
+from ccmp.formats.tables import TableWarning, read_stock, read_workload
+from ccmp.model import CHARGING, Battery, Charger, Mode, Order, OrderLine, Site, Traffic, box
+from tests import floors, plans
 from tests.formats.importers import samples
+from tests.formats.tables.files import workbook
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -87,7 +97,19 @@ def use_site(parts: Parts) -> None:
     "".join(map(str, ccmp.validate_site(saved("site.yaml", parts[0]))))
 
 
+def _equipped() -> Site:
+    """A site with every optional key."""
+    site = floors.depot(
+        footprint=box(-0.2, -0.2, 0.25, 0.2), battery=Battery(100, 10), capacity=2, loaded_speed=0.9
+    )
+    return replace(site, chargers={"plug": Charger(box(-0.4, -0.4, 0.4, 0.4))}, parking={"P": (9.0, 9.0)})
+
+
 def site_seeds() -> Iterator[Parts]:
+    ring = read_site(ROOT / "tests/formats/format1.site.yaml")
+    for site in (_equipped(), replace(ring, traffic=Traffic.TWO_WAY, parking={"P": (5.0, 3.0)})):
+        write_site(site, "seed.yaml")
+        yield [Path("seed.yaml").read_bytes()]
     stock = (ROOT / "tests/formats/format1.stock.csv").read_bytes()
     for name in ("tests/formats/format1.site.yaml", "tests/views/faulty.yaml", "ccmp/api/starter/site.yaml"):
         yield [(ROOT / name).read_bytes(), stock]
@@ -133,11 +155,75 @@ def plan_seeds() -> Iterator[Parts]:
     for stored in sorted((ROOT / "tests/formats/data").glob("*.ccmp")):
         yield [stored.read_bytes()]
         yield _unsealed(stored.read_bytes())
-    for plan in (plans.one_trip(), plans.relay(), plans.relay(10**6, 1, Mode.SORT), plans.tangle(1)):
+    order = Order("first", 0.0, (OrderLine("bolt", 1, "S1", "out"),), 50.0)
+    errand = floors.errands([order], ("pick", "S1", 0), ("drop", "out", 0), site=_equipped())
+    errand = plans.with_block(
+        replace(errand, charges=(0.9,)), 0, chargings=np.array([(0, 0, 0, 1)], CHARGING)
+    )
+    for plan in (errand, plans.one_trip(), plans.relay(), plans.relay(10**6, 1, Mode.SORT), plans.tangle(1)):
         write_plan(plan, "seed.ccmp")
         yield _unsealed(Path("seed.ccmp").read_bytes())
 
 
+def reading(*readers: Callable[..., object]) -> Callable[[Parts], None]:
+    """A lone part is a whole file. Several are a zip archive's members, each under its name."""
+
+    def use(parts: Parts) -> None:
+        path = saved("table", _zipped(parts) if parts[1:] else parts[0])
+        options = [{}, {"returns": "net"}, {"returns": "ignore", "product_column": 1}][
+            sum(map(len, parts)) % 3
+        ]
+        with warnings.catch_warnings(action="ignore", category=TableWarning):
+            for read in readers:
+                with suppress(ccmp.InputError):
+                    read(path, **({} if read is read_stock else options))
+                    return
+
+    return use
+
+
+def _zipped(parts: Parts) -> bytes:
+    members = dict(part.partition(b"\n")[::2] for part in parts)
+    with warnings.catch_warnings(action="ignore"), zipfile.ZipFile(packed := BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name[:200].decode("latin-1")), content, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def tables(*texts: str) -> Callable[[], Iterable[Parts]]:
+    encodings = ("utf-8", "utf-8-sig", "utf-16", "cp1252")
+    return lambda: (
+        [f"{text}{end}".encode(e)] for text in texts for e in encodings for end in ("", "\n", "\n\n")
+    )
+
+
+def workbook_seeds() -> Iterator[Parts]:
+    goods = [["Week 3"], [], ["SKU", "Qty", "Note"], ["007", 12.0, True], [7, "1,200"], ["Total", 1212]]
+    orders = [
+        ["order", "date", "item", "qty"],
+        [1, datetime(2024, 3, 13, 8), "bolt", 2],
+        [2, 45364.5, 1e3, -1],
+    ]
+    for content in (workbook(goods=goods), workbook(hidden=["old"], notes=[["x"]], old=goods, new=orders)):
+        yield [content]
+        with zipfile.ZipFile(BytesIO(content)) as archive:
+            names = [name for name in archive.namelist() if not re.search("theme|docProps", name)]
+            yield [name.encode() + b"\n" + archive.read(name) for name in names]
+
+
+GOODS = (
+    "product,quantity\nbolt,40\n007,12.0\nbolt,-2\n",
+    'sep=;\r\nWoche 3\r\n\r\nSKU;Note;PCS\r\nécrou;"a;\nb";1.200\r\n\'=1;;1 000,0\r\nTotal;;2200',
+    'Item\tQty\nbolt\t"1,200"\nnut\t(3)\n\t1197',
+    "shelf,product,quantity\nS1,bolt,500\nS1,nut,unlimited\n",
+)
+ORDERS = (
+    "order,release,due,product,quantity\nA,0,90,bolt,2\nA,1.5,80,nut,1\nB,2m,,bolt,-1\n",
+    "Invoice;Date;StockCode;Qty\n1;13.03.2024 08:00;é;1.200\n2;01.04.2024 09:30:15;nut;2\nTotal;;;1202",
+    "order,time,deadline,from,to\n1,2024-03-13T08:00:00+01:00,2024-03-14T09:00Z,in,out\n",
+    "order\tcreated\tdue date\titem\tpcs\n1\t12/1/2010 8:26 PM\t12/13/2010\tbolt\t6\n",
+    "order,release,product,quantity\nA,08:00,bolt,2\nB,08:15:30,nut,1\n",
+)
 KIVA_JSON = '{"layout": ["w.ee.", "..@@.", "r...."], "n_row": 3, "n_col": 5}'
 
 TARGETS = {
@@ -153,4 +239,7 @@ TARGETS = {
     "ros-map": Target(use_layout, ros_seeds),
     "site": Target(use_site, site_seeds),
     "plan": Target(use_plan, plan_seeds),
+    "tables": Target(reading(read_stock, read_workload), tables(*GOODS)),
+    "xlsx": Target(reading(read_workload, read_orders), workbook_seeds),
+    "orders": Target(reading(read_orders), tables(*ORDERS)),
 }

@@ -124,7 +124,7 @@ def _robot(robot: Robot) -> Iterator[str]:
         if (value := getattr(robot, name)) is not None:
             yield f"{name}: {_number(value)}"
     if robot.drive != Drive.TRICYCLE:
-        yield f"drive: {robot.drive.value}"
+        yield f"drive: {robot.drive}"
     if robot.footprint:
         yield f"footprint: {_shape(robot.footprint)}"
     if robot.capacity != 1:
