@@ -13,7 +13,8 @@ from ccmp.formats.plan_file import read_plan
 from ccmp.formats.sampling import Sampling
 from ccmp.formats.site_writer import write_site
 from ccmp.model import Lot, Mode, box, robot_name
-from ccmp.model.plan import CHARGING
+from ccmp.model.orders import Order, OrderLine
+from ccmp.model.plan import CHARGING, Service
 from ccmp.model.site import Charger
 from tests.plans import Pen, at_shelf, block, events, one_trip, plan_of, relay, tangle, with_block
 from tests.sites import loop
@@ -137,6 +138,15 @@ def test_a_pick_is_told_apart_from_the_standing_around_it(export):
     plan = plan_of(block(at_shelf().pick().drive(1).drop()), manifests=[[Lot("S1", "bolt", 1)]])
     plan.blocks[0].handlings[["start", "end"]][0] = 0.5, 1.5
     assert [(row["end"], row["action"]) for row in export(plan)[1:4]] == [(0.5, ""), (1.5, "pick"), (2, "")]
+
+
+def test_picks_made_one_after_another_stay_apart(export):
+    pen = at_shelf().pick().pick().drive(1).drop().drop()
+    plan = plan_of(block(pen), manifests=[[Lot("S1", "bolt", 1), Lot("S1", "nut", 1)]])
+    order = Order("A", 0.0, (OrderLine("bolt", 1), OrderLine("nut", 1)))
+    rows = export(replace(plan, service=Service((order,), np.array([0, 1, 1, 0], np.int32))))
+    deeds = [f"{row['action']} {row['product']}" for row in rows if row["action"]]
+    assert deeds == ["pick bolt", "pick nut", "drop nut", "drop bolt"]
 
 
 def test_charging_is_a_wait_that_names_its_charger(export):

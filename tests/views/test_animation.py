@@ -6,8 +6,10 @@ import pytest
 from PIL import ImageColor
 
 from ccmp.model import Robot, box
+from ccmp.model.site import Charger
 from ccmp.views import style
 from ccmp.views.animation import Animation, Moment, palette
+from ccmp.views.backdrop import CHARGER
 from ccmp.views.sprites import EMPTY, LOADED
 from tests.plans import relay
 from tests.sites import loop
@@ -34,6 +36,12 @@ def test_a_robot_is_drawn_to_scale_with_its_heading_and_its_load(heading, loaded
     ]
     assert along == [style.PAPER, body, body, style.PAPER, body, style.PAPER]
     assert (colour(4.3, 1), colour(5.2, 6.2)) == (style.SHELF, style.STATION)
+
+
+def test_chargers_and_parking_places_are_drawn():
+    colour = drawn(loop(chargers={"dock": Charger(box(7, 2, 8, 3))}, parking={"bay": (7.5, 4.5)}))
+    assert (colour(7.5, 2.5), colour(7.5, 4.5)) == (CHARGER, style.PAPER)
+    assert colour(7.835, 4.5) != style.PAPER
 
 
 def test_a_footprint_turns_with_its_robot():
