@@ -74,7 +74,8 @@ class Berths:
             near[node].add(edges[line])
         stops = sorted(graph.stops.items(), key=lambda item: item[0].at_shelf)
         wanted = [*(node for _, nodes in stops for node in nodes), *graph.parking.values()]
-        chosen, crowded = [], set()
+        chosen: list[int] = []
+        crowded: set[int] = set()
         for node in dict.fromkeys([*wanted, *range(len(graph.points))]):
             if node not in crowded and (arms := self._arms(node, reach)) is not None and near[node] <= arms:
                 chosen.append(node)

@@ -1,6 +1,7 @@
-"""The conflict manager: idle robots, and robots that will be idle, are moved off a path before it is booked."""
+"""The conflict manager: robots that are idle, or will be, are moved off a path before it is booked."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from heapq import heappop, heappush
 
 from ccmp.dispatch.fleet_manager.network import Network, trace
@@ -13,20 +14,26 @@ class ConflictManager:
         self._network, self._timetable, self._scheduler = network, timetable, scheduler
 
     def book(self, trip: Trip) -> list[int] | None:
-        """Clear the way and book the trip. Returns its arrivals, or None if somebody has nowhere to go.
+        """Clear the way and book the trip. Returns its arrivals, or None if there is no way.
 
-        Every round leaves fewer robots resting on the path, so the rounds end.
+        In the first round a robot may be moved to a part of the path that the trip will have passed by then.
+        Every later round leaves fewer robots resting on the path, so the rounds end.
         """
-        while True:
-            arrivals = self._scheduler(self._timetable, trip)
+        needed_until: Mapping[int, float] = {}
+        own_rest = self._timetable.rests[trip.origin.robot].node
+        while arrivals := self._scheduler(self._timetable, trip):
             if not (blocked := self._blocked(trip, arrivals)):
                 self._timetable.book(trip, arrivals)
                 return arrivals
-            path = set(trip.path)
+            if needed_until:
+                needed_until = dict.fromkeys(trip.path, math.inf)
+            else:
+                needed_until = dict(zip(trip.path, [*arrivals[1:], math.inf], strict=True))
             for node in dict.fromkeys(trip.path[k] for k in reversed(blocked)):
-                if (way := self._way_out(node, path, trip.path[0])) is None:
+                if (way := self._way_out(node, needed_until, own_rest)) is None:
                     return None
                 self.shift(way)
+        return None
 
     def shift(self, way: Sequence[int]) -> None:
         """Empty the way's first node and fill its last, which is nobody's rest.
@@ -37,8 +44,9 @@ class ConflictManager:
         ways = [way]
         while ways:
             way = ways.pop()
-            trip = self._timetable.trip(self._timetable.resting[way[0]].robot, way)
+            trip = self._timetable.trip(self._timetable.resting[way[0]], way)
             arrivals = self._scheduler(self._timetable, trip)
+            assert arrivals, "a robot can wait at its rest"
             if blocked := self._blocked(trip, arrivals):
                 ways += [way[: blocked[-1] + 1], way[blocked[-1] :]]
             else:
@@ -50,11 +58,11 @@ class ConflictManager:
         return [
             k
             for k, node in enumerate(trip.path)
-            if (rest := resting.get(node)) and rest.robot != trip.robot and rest.arrive < arrivals[k]
+            if (rest := resting.get(node)) and rest.robot != trip.origin.robot and rest.arrive < arrivals[k]
         ]
 
-    def _way_out(self, start: int, path: Collection[int], barred: int) -> list[int] | None:
-        """To the node off the path where the robot could soonest rest, never through `barred`."""
+    def _way_out(self, start: int, needed_until: Mapping[int, float], barred: int) -> list[int] | None:
+        """To the node where the robot could soonest rest out of the way, never through `barred`."""
         timetable = self._timetable
         parents, heap = {start: start}, [(max(timetable.now, timetable.resting[start].leave), True, start)]
         while heap:
@@ -68,7 +76,7 @@ class ConflictManager:
                         heappush(heap, (max(step, rest.leave) + 2, True, other))
                         continue
                     heappush(heap, (step + 1, True, other))
-                    if other not in path:
-                        free = max([step, *(stay.leave for stay in timetable.stays[other])]) + 1
+                    free = max([step, *(stay.leave for stay in timetable.stays[other])]) + 1
+                    if free >= needed_until.get(other, 0):
                         heappush(heap, (free, False, other))
         return None

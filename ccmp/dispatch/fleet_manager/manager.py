@@ -1,4 +1,4 @@
-"""The Fleet Manager in steps: it gives jobs to robots one at a time, and changes no schedule that it has made."""
+"""The Fleet Manager in steps: it gives jobs to robots one at a time, and never reschedules a job."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ccmp.dispatch.fleet_manager.conflicts import ConflictManager
 from ccmp.dispatch.fleet_manager.network import Goal, Network
 from ccmp.dispatch.fleet_manager.scheduler import Scheduler, tailor_made
-from ccmp.dispatch.fleet_manager.timetable import Timetable
+from ccmp.dispatch.fleet_manager.timetable import Stay, Timetable
 from ccmp.dispatch.fleet_manager.untangle import untangle
 
 
@@ -45,13 +45,10 @@ class FleetManager:
         now = self.timetable.now
         return [robot for robot, step in enumerate(self._busy_until) if step <= now]
 
-    def arrivals(self, robots: Iterable[int], *targets: int) -> list[tuple[int, int]]:
-        """The soonest step at which each robot could be at any of the targets, and the robot."""
-        steps, now, rests = self.network.steps_to(*targets), self.timetable.now, self.timetable.rests
-        return [
-            (steps[rest.node] + (rest.leave if rest.leave > now else now), rest.robot)
-            for rest in map(rests.__getitem__, robots)
-        ]
+    def distances(self, robots: Iterable[int], *targets: int) -> list[tuple[int, int]]:
+        """For each robot, its steps from the nearest target and its number."""
+        steps, current = self.network.steps_to(*targets), self.timetable.current
+        return [(steps[current[robot].node], robot) for robot in robots]
 
     def assign(self, offers: Callable[[list[int]], Iterable[Offer]], robots: list[int]) -> Assignment | None:
         """Book a job's best offer among these robots. If this returns None, ask again at a later step.
@@ -72,41 +69,58 @@ class FleetManager:
 
     def _first_booked(self, offers: Iterable[Offer]) -> Assignment | None:
         for offer in offers:
-            for method in (self._book_directly, self._book_by_untangling):
-                if arrivals := method(*offer):
-                    self.extra_trips += self.timetable.confirm() - 1
-                    self._busy_until[offer.robot] = self.timetable.rests[offer.robot].leave
-                    return Assignment(offer, arrivals)
-                self.timetable.cancel()
+            if arrivals := self._book(*offer):
+                self.extra_trips += self.timetable.provisional - 1
+                self.timetable.confirm()
+                self._busy_until[offer.robot] = self.timetable.rests[offer.robot].leave
+                return Assignment(offer, arrivals)
+            self.timetable.cancel()
         return None
 
-    def _book_directly(self, robot: int, goals: Sequence[Goal]) -> list[int] | None:
+    def _book(self, robot: int, goals: Sequence[Goal]) -> list[int] | None:
+        """A robot that is only making way starts at once instead, if it can still keep out of that way."""
+        current, rest = self.timetable.current[robot], self.timetable.rests[robot]
+        if current is not rest and (arrivals := self._book_directly(current, goals)):
+            return arrivals
+        return self._book_directly(rest, goals) or self._book_by_untangling(robot, goals)
+
+    def _book_directly(self, origin: Stay, goals: Sequence[Goal]) -> list[int] | None:
         """One path through all the goals, so that only the last must wait for everyone else to pass."""
         resting = self.timetable.resting
 
         def penalty(node: int) -> int:
             rest = resting.get(node)
-            if rest is None or rest.robot == robot:
+            if rest is None or rest.robot == origin.robot:
                 return 0
             return 1 + max(rest.leave - max(rest.arrive, self.timetable.now), 0)
 
-        path, holds, ends = [self.timetable.rests[robot].node], [0], []
+        path, holds, ends = [origin.node], [0], []
         for goal in goals:
             path += self.network.cheapest(path[-1], goal.approach, penalty)[1:] + goal.last_move
             holds += [0] * (len(path) - len(holds))
             ends.append((len(path) - 1, holds[-1]))
             holds[-1] += goal.service
-        arrivals = self._conflicts.book(self.timetable.trip(robot, path, holds))
-        return arrivals and [arrivals[k] + held for k, held in ends]
+        booked = self.timetable.provisional
+        if (arrivals := self._conflicts.book(self.timetable.trip(origin, path, holds))) is None:
+            self.timetable.cancel(keep=booked)
+            return None
+        return [arrivals[k] + held for k, held in ends]
 
     def _book_by_untangling(self, robot: int, goals: Sequence[Goal]) -> list[int] | None:
-        arrivals = []
-        for goal in goals:
-            node = self.timetable.rests[robot].node
+        """Shuffle towards each goal in turn, until the rest of the job can be booked directly."""
+        self.untanglings += 1
+        arrivals: list[int] = []
+        rests = self.timetable.rests
+        for k, goal in enumerate(goals):
+            node = rests[robot].node
             if (ways := untangle(self.network, node, self.timetable.resting.keys() - {node}, goal)) is None:
                 return None
             for way in ways:
+                own = way[0] == rests[robot].node
                 self._conflicts.shift(way)
-            arrivals += self._book_directly(robot, [goal]) or []
-        self.untanglings += 1
+                if own and (remaining := self._book_directly(rests[robot], goals[k:])):
+                    return arrivals + remaining
+            reached = self._book_directly(rests[robot], [goal])
+            assert reached, "the way is clear"
+            arrivals += reached
         return arrivals

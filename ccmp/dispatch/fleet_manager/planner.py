@@ -1,9 +1,9 @@
-"""The Fleet Manager on the event loop: orders become tasks, and each step becomes motion when it is needed."""
+"""The Fleet Manager on the event loop: orders become tasks, and steps become motion as they fall due."""
 
 import math
 import random
 from collections import defaultdict, deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ccmp.dispatch.fleet_manager.berths import Berths
 from ccmp.dispatch.fleet_manager.manager import FleetManager, NoRoomError
@@ -12,6 +12,7 @@ from ccmp.dispatch.fleet_manager.units import End, Units
 from ccmp.dispatch.fleet_manager.z3_scheduler import z3_scheduler
 from ccmp.dispatch.graph import build_graph, usual_pitch
 from ccmp.dispatch.logbook import Logbook, Pose
+from ccmp.dispatch.places import Place
 from ccmp.dispatch.planner import Planner
 from ccmp.dispatch.planners import Options
 from ccmp.dispatch.steps import Deed, Executor, Handling
@@ -24,8 +25,8 @@ def make_planner(site: Site, options: Options) -> Planner:
     """Raises `UnservableError` for a robot with a battery, and for a site that the fleet does not fit on."""
     if site.robot.battery:
         raise UnservableError(
-            f"{site.source.locate('key', 'robot')}the robot has a battery, and the fleet-manager planner does "
-            "not plan charging. Take `battery` out of the site, or use another --planner."
+            f"{site.source.locate('key', 'robot')}the robot has a battery, and the fleet-manager planner "
+            "does not plan charging. Take `battery` out of the site, or use another --planner."
         )
     return FleetPlanner(site, options)
 
@@ -39,7 +40,7 @@ class FleetPlanner:
         scheduler = z3_scheduler() if options.scheduler == "z3" else tailor_made
         lock_step = options.execution == "lock-step"
         self._berths = berths = Berths(build_graph(site))
-        self.reachable = berths.stops.keys()
+        self.reachable: Collection[Place] = berths.stops.keys()
         starts = _starts(site, berths, options)
         self._manager = FleetManager(berths.network, starts, scheduler)
         self._timetable = self._manager.timetable
@@ -64,7 +65,7 @@ class FleetPlanner:
         self._assign(stock)
         if self._step_due() <= now:
             self._take_step()
-        self._due = max(now, min(self._step_due(), self._assignment_due()))
+        self._due = now if self._can_assign() else max(now, self._step_due())
 
     def logbook(self) -> Logbook:
         return self._executor.logbook()
@@ -79,13 +80,12 @@ class FleetPlanner:
         }
 
     def _assign(self, stock: Stock) -> None:
-        """A robot is available once it has finished in seconds as well as in steps."""
-        while self._queue and self._assignment_due() <= self._now:
-            robots = [
-                robot for robot in self._manager.available() if self._executor.ready(robot) <= self._now
-            ]
+        """Robots that have finished in seconds come before those that have finished only in steps."""
+        while self._can_assign():
+            robots = self._manager.available()
+            ready = [robot for robot in robots if self._executor.ready(robot) <= self._now]
             try:
-                booked = self._units.assign(self._queue[0], robots, stock)
+                booked = self._units.assign(self._queue[0], ready or robots, stock)
             except NoRoomError:
                 raise self._no_room(self._queue[0]) from None
             if booked:
@@ -100,10 +100,10 @@ class FleetPlanner:
         else:
             self._on_the_way[end.arrive - 1, robot] = deeds
 
-    def _assignment_due(self) -> float:
-        if not self._queue or (self._manager.stalled and not self._timetable.at_rest):
-            return math.inf
-        return min(map(self._executor.ready, self._manager.available()), default=math.inf)
+    def _can_assign(self) -> bool:
+        if not self._queue:
+            return False
+        return self._timetable.at_rest if self._manager.stalled else bool(self._manager.available())
 
     def _step_due(self) -> float:
         if self._timetable.at_rest:
@@ -124,8 +124,9 @@ class FleetPlanner:
     def _no_room(self, task: Task) -> UnservableError:
         return UnservableError(
             f"order {task.order.name} needs a unit of {task.product} carried past other robots, and the "
-            f"fleet-manager planner found no way for them to make room: {len(self._timetable.rests):,} robots "
-            f"share {len(self._berths.points):,} places to stand. Use fewer --robots, or add a loop or a siding."
+            "fleet-manager planner found no way for them to make room: "
+            f"{len(self._timetable.rests):,} robots share {len(self._berths.points):,} places to stand. "
+            "Use fewer --robots, or add a loop or a siding."
         )
 
 
@@ -135,8 +136,8 @@ def _starts(site: Site, berths: Berths, options: Options) -> list[int]:
     if options.robots > room:
         fix = f"Ask for at most {room:,}." if room > 0 else "Space its roads out, or use another --planner."
         raise UnservableError(
-            f"{site.name} has {len(berths.points):,} places where a robot can stand clear of the traffic, and "
-            f"the fleet-manager planner needs one more than --robots, which is {options.robots:,}. {fix}"
+            f"{site.name} has {len(berths.points):,} places where a robot can stand clear of the traffic, "
+            f"and the fleet-manager planner needs one more than --robots {options.robots}. {fix}"
         )
     shuffled = random.Random(options.seed or 0).sample(range(len(berths.points)), len(berths.points))
     return list(dict.fromkeys([*berths.parking, *shuffled]))[: options.robots]

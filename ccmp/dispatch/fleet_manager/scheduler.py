@@ -4,23 +4,25 @@ from collections.abc import Callable
 
 from ccmp.dispatch.fleet_manager.timetable import Timetable, Trip
 
-Scheduler = Callable[[Timetable, Trip], list[int]]
-"""A trip's arrival at each node. Robots at rest count only while they are busy: the rest is a conflict."""
+Scheduler = Callable[[Timetable, Trip], list[int] | None]
+"""A trip's arrival at each node, or None if it cannot leave before another robot needs its place.
+
+A trip from a rest always has a schedule. Others at rest count only while busy: after that they can be moved.
+"""
 
 
-def tailor_made(timetable: Timetable, trip: Trip) -> list[int]:
+def tailor_made(timetable: Timetable, trip: Trip) -> list[int] | None:
     """Raise each arrival to the least value that breaks no constraint, until none is broken.
 
     An arrival is raised only when every valid schedule has it later. So the result is the earliest at every
-    node at once. The first node needs no check, since nobody else comes to a robot's rest.
+    node at once.
     """
-    robot, start, path, holds = trip
-    stays, last = timetable.stays, len(path) - 1
+    origin, start, path, holds = trip
+    robot, stays, last = origin.robot, timetable.stays, len(path) - 1
     arrivals = [start] * len(path)
-    if last:
-        arrivals[last] = max([start, *(stay.leave + 1 for stay in stays[path[last]] if stay.robot != robot)])
+    arrivals[last] = max([start, *(stay.leave + 1 for stay in stays[path[last]] if stay.robot != robot)])
     k = 1
-    while k <= last:
+    while k <= last and arrivals[0] == start:
         arrive = max(arrivals[k], arrivals[k - 1] + holds[k - 1] + 1)
         while timetable.closes_ring(path[k - 1], path[k], arrive - 1):
             arrive += 1
@@ -32,4 +34,4 @@ def tailor_made(timetable: Timetable, trip: Trip) -> list[int]:
                 break
         else:
             k += 1
-    return arrivals
+    return arrivals if arrivals[0] == start else None

@@ -36,7 +36,7 @@ class TaskQueue:
         return visits
 
     def _offers(self, goal: Goal, robots: Sequence[int]) -> Iterator[Offer]:
-        nearest = self._manager.arrivals(robots, goal.approach)
+        nearest = self._manager.distances(robots, goal.approach)
         heapify(nearest)
         while nearest:
             yield Offer(heappop(nearest)[1], [goal])

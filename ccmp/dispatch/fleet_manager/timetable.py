@@ -20,9 +20,12 @@ class Stay:
 
 
 class Trip(NamedTuple):
-    """A path from a robot's rest, the step from which it may set off, and the steps to stay at each node."""
+    """A path from one of a robot's stays, the step from which it may go, and the steps to hold at each node.
 
-    robot: int
+    It replaces whatever the robot was to do after that stay, which is usually its rest.
+    """
+
+    origin: Stay
     start: int
     path: Sequence[int]
     holds: Sequence[int]
@@ -42,8 +45,9 @@ class Timetable:
         """By node."""
         self.stays: list[list[Stay]] = [[] for _ in range(nodes)]
         """By node, the stays that are not over."""
-        self._current = list(self.rests)
-        self._journal: list[tuple[Stay, int]] = []
+        self.current = list(self.rests)
+        """By robot, the stay at this step."""
+        self._journal: list[tuple[Stay, int, Stay | None]] = []
         for rest in self.rests:
             self.stays[rest.node].append(rest)
 
@@ -52,38 +56,31 @@ class Timetable:
         """Whether every robot is idle."""
         return all(rest.leave <= self.now for rest in self.rests)
 
-    def trip(self, robot: int, path: Sequence[int], holds: Sequence[int] | None = None) -> Trip:
-        return Trip(robot, max(self.now, self.rests[robot].leave), path, holds or [0] * len(path))
+    def trip(self, origin: Stay, path: Sequence[int], holds: Sequence[int] | None = None) -> Trip:
+        start = self.now if origin.next else max(self.now, origin.leave)
+        return Trip(origin, start, path, holds or [0] * len(path))
 
     def book(self, trip: Trip, arrivals: Sequence[int]) -> None:
         """Add a trip that meets nobody, and passes no robot that is at rest."""
-        stay = self.rests[trip.robot]
-        self._journal.append((stay, stay.leave))
-        del self.resting[stay.node]
-        for node, arrive in zip(trip.path[1:], arrivals[1:], strict=True):
-            stay.leave, stay.next = arrive - 1, Stay(trip.robot, node, arrive, arrive)
-            stay = stay.next
-            self.stays[node].append(stay)
-        stay.leave = arrivals[-1] + trip.holds[-1]
-        self.rests[trip.robot] = self.resting[stay.node] = stay
+        origin, leave, following = trip.origin, arrivals[-1] + trip.holds[-1], None
+        for k in range(len(arrivals) - 1, 0, -1):
+            following = Stay(origin.robot, trip.path[k], arrivals[k], leave, following)
+            leave = arrivals[k] - 1
+        self._journal.append((origin, origin.leave, origin.next))
+        self._continue(origin, leave, following)
 
-    def confirm(self) -> int:
-        """Make the bookings final. Returns how many there were."""
-        count = len(self._journal)
+    @property
+    def provisional(self) -> int:
+        """The number of bookings that are not final."""
+        return len(self._journal)
+
+    def confirm(self) -> None:
         self._journal.clear()
-        return count
 
-    def cancel(self) -> None:
-        """Take back every booking that is not final."""
-        while self._journal:
-            rest, leave = self._journal.pop()
-            del self.resting[self.rests[rest.robot].node]
-            stay = rest.next
-            while stay:
-                self.stays[stay.node].remove(stay)
-                stay = stay.next
-            rest.leave, rest.next = leave, None
-            self.rests[rest.robot] = self.resting[rest.node] = rest
+    def cancel(self, keep: int = 0) -> None:
+        """Take back the bookings that are not final, but for the first few."""
+        while len(self._journal) > keep:
+            self._continue(*self._journal.pop())
 
     def closes_ring(self, source: int, target: int, step: int) -> bool:
         """Whether leaving `source` for `target` after this step would be a swap, or complete a rotation."""
@@ -98,14 +95,27 @@ class Timetable:
 
     def departures(self) -> Iterator[tuple[Stay, Stay]]:
         """The stays that end at this step, each with the one that follows."""
-        return ((stay, stay.next) for stay in self._current if stay.leave == self.now and stay.next)
+        return ((stay, stay.next) for stay in self.current if stay.leave == self.now and stay.next)
 
     def advance(self) -> None:
         for stay, following in self.departures():
             self.stays[stay.node].remove(stay)
-            self._current[stay.robot] = following
+            self.current[stay.robot] = following
         self.now += 1
 
     def positions(self) -> list[int]:
         """Each robot's node at this step."""
-        return [stay.node for stay in self._current]
+        return [stay.node for stay in self.current]
+
+    def _continue(self, origin: Stay, leave: int, following: Stay | None) -> None:
+        """Replace what a robot does after a stay."""
+        stay = origin
+        while stay.next:
+            stay = stay.next
+            self.stays[stay.node].remove(stay)
+        del self.resting[stay.node]
+        origin.leave, origin.next, stay = leave, following, origin
+        while stay.next:
+            stay = stay.next
+            self.stays[stay.node].append(stay)
+        self.rests[stay.robot] = self.resting[stay.node] = stay

@@ -23,7 +23,7 @@ class End(NamedTuple):
 
 
 class Units:
-    """The nearest robot goes to the nearest shelf. A station counts as no nearer than the end of its queue."""
+    """The nearest robot goes to the nearest shelf. A station is as far off as its queue is long."""
 
     def __init__(self, manager: FleetManager, berths: Berths, pick_steps: int, drop_steps: int) -> None:
         self._manager, self._berths, self._service = manager, berths, (pick_steps, drop_steps)
@@ -55,12 +55,12 @@ class Units:
         """Each robot with a stop to pick at and one to drop at, the soonest first."""
         manager, pickups, deliveries = self._manager, self._choices(origins), self._choices(destinations)
         starts = sorted(
-            (max(arrive, free), arrive, robot, k)
+            (max(manager.timetable.now + steps, free), steps, robot, k)
             for k, (free, choice) in enumerate(pickups)
-            for arrive, robot in manager.arrivals(robots, *choice)
+            for steps, robot in manager.distances(robots, *choice)
         )
         for picks, _, robot, k in starts:
-            origin = self._nearest(manager.timetable.rests[robot].node, pickups[k][1])
+            origin = self._nearest(manager.timetable.current[robot].node, pickups[k][1])
             berth, leaves = origin[1].berth, picks + self._service[0]
             arrivals = (leaves + manager.network.steps_to(*choice)[berth] for _, choice in deliveries)
             drops = sorted((max(arrive, deliveries[j][0]), arrive, j) for j, arrive in enumerate(arrivals))

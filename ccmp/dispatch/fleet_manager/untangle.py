@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ccmp.dispatch.fleet_manager.network import Goal, Network, trace
 
 Way = list[int]
-"""A path from a node that is taken to one that is not. Robots shift along it to fill the one from the other."""
+"""A path from a node that is taken to one that is not. Robots shift along it, towards its end."""
 
 
 class _State(NamedTuple):
@@ -45,7 +45,8 @@ def untangle(network: Network, start: int, others: Collection[int], goal: Goal) 
 
 
 def _successors(network: Network, state: _State, route: list[int]) -> Iterator[_State]:
-    node, others, ways, shunned = state.node, state.others, [], set(route)
+    node, others, shunned = state.node, state.others, set(route)
+    ways: list[Way] = []
     for taken in reversed(route):
         if taken in others and (way := _way_to_gap(network, taken, others, node, shunned)):
             others, ways = others - {taken} | {way[-1]}, [*ways, way]
@@ -74,7 +75,7 @@ def _way_to_gap(
 
 
 def _ways_to(state: _State | None) -> list[Way]:
-    ways = []
+    ways: list[Way] = []
     while state:
         ways += reversed(state.ways)
         state = state.before

@@ -18,13 +18,15 @@ def z3_scheduler() -> Scheduler:
             f"--scheduler z3 needs z3-solver, which cannot be imported: {error}. Run: pip install 'ccmp[z3]'"
         ) from error
 
-    def schedule(timetable: Timetable, trip: Trip) -> list[int]:
+    def schedule(timetable: Timetable, trip: Trip) -> list[int] | None:
         """The least sum of arrivals. It has the paper's least last arrival too, and leaves no ties."""
         arrivals = z3.IntVector("arrive", len(trip.path))
         problem = z3.Optimize()
         problem.add([z3.Or(choices) for choices in _clauses(timetable, trip, arrivals)])
         problem.minimize(z3.Sum(arrivals))
-        if (outcome := problem.check()) != z3.sat:
+        if (outcome := problem.check()) == z3.unsat:
+            return None
+        if outcome != z3.sat:
             raise PlanningError(f"Z3 answered {outcome} for a schedule. Use --scheduler tailor-made.")
         model = problem.model()
         return [model[arrival].as_long() for arrival in arrivals]
@@ -34,7 +36,9 @@ def z3_scheduler() -> Scheduler:
 
 def _clauses(timetable: Timetable, trip: Trip, arrivals: list[Any]) -> Iterator[list[Any]]:
     """Lists of conditions, of which one in each must hold."""
-    others = [[stay for stay in timetable.stays[node] if stay.robot != trip.robot] for node in trip.path]
+    others = [
+        [stay for stay in timetable.stays[node] if stay.robot != trip.origin.robot] for node in trip.path
+    ]
     yield [arrivals[0] == trip.start]
     for k, (source, target) in enumerate(pairwise(trip.path)):
         leave = arrivals[k + 1] - 1
