@@ -9,6 +9,7 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccmp.jit import kernel
 from ccmp.model import Battery, Block, Plan, robot_name
@@ -109,9 +110,11 @@ class Batteries:
         block = self._timeline.block(at)
         tracks = split_tracks(block.motion.whole(), float(block.duration), self._robots)
         usage, guilty = _usage(block, tracks, battery), np.flatnonzero(flat)
-        times = np.array([_when_flat(usage, track, charges[track]) for track in guilty])
+        times = np.array([_when_flat(usage, track, charges[track]) for track in guilty.tolist()])
         pieces, _ = cut(tracks, guilty, times, times)
-        for time, track, x, y in sorted(zip(times, guilty, *pieces.position(pieces.since), strict=True)):
+        for time, track, x, y in sorted(
+            zip(times, guilty.tolist(), *pieces.position(pieces.since), strict=True)
+        ):
             self._report.blame(Rule.BATTERY, "runs its battery flat", at, [track], time, (x, y))
 
 
@@ -121,7 +124,7 @@ def _usage(block: Block, tracks: Tracks, battery: Battery) -> Usage:
     moving = (pieces.top_speed() > TOLERANCE) | (abs(stretches["steer_rate"]) > TOLERANCE)
     switch = np.diff(moving.astype(int), prepend=0)
     marks = np.flatnonzero((switch != 0) | (stretches["start"] == 0))
-    events = [
+    events: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
         (moments(stretches["track"][marks], stretches["start"][marks]), switch[marks], 0),
         (moments(np.arange(tracks.robots), np.full(tracks.robots, tracks.duration)), 0, 0),
     ]

@@ -52,7 +52,8 @@ def bodies_of(robot: Robot, stretches: Records) -> Bodies | None:
     sides = np.roll(corners, -1) - corners
     normals = 1j * sides / abs(sides)
     normals *= np.sign((normals * corners.conj()).real)
-    return Bodies(corners, normals, *map(float, (robot.radius, robot.clearance, robot.wheelbase)), stretches)
+    reach, clearance, wheelbase = map(float, (robot.radius, robot.clearance, robot.wheelbase))
+    return Bodies(corners, normals, reach, clearance, wheelbase, stretches)
 
 
 @kernel

@@ -24,14 +24,14 @@ class Pieces(NamedTuple):
         return Pieces(self.stretches[chosen], self.since[chosen], self.until[chosen])
 
     def speed(self, elapsed: Floats) -> Floats:
-        return self.stretches["speed"] + self.stretches["accel"] * elapsed
+        return np.asarray(self.stretches["speed"] + self.stretches["accel"] * elapsed)
 
     def top_speed(self) -> Floats:
         """Of the wheel, in either direction."""
         return np.maximum(abs(self.speed(self.since)), abs(self.speed(self.until)))
 
     def rolled(self, elapsed: Floats) -> Floats:
-        return (self.stretches["speed"] + self.stretches["accel"] * elapsed / 2) * elapsed
+        return self.speed(elapsed / 2) * elapsed
 
     def position(self, elapsed: Floats) -> tuple[Floats, Floats]:
         stretches = self.stretches
@@ -39,7 +39,8 @@ class Pieces(NamedTuple):
         return stretches["x"] + ahead * np.cos(heading), stretches["y"] + ahead * np.sin(heading)
 
     def heading(self, elapsed: Floats, wheelbase: float) -> Floats:
-        return self.stretches["heading"] + self.rolled(elapsed) * np.sin(self.stretches["steer"]) / wheelbase
+        turned = self.rolled(elapsed) * np.sin(self.stretches["steer"]) / wheelbase
+        return np.asarray(self.stretches["heading"] + turned)
 
     def note(self, column: Records, guilty: Flags, elapsed: Floats, values: Floats) -> None:
         """Fill in a sheet's column with each track's first guilty piece. Pieces must be in order of time."""

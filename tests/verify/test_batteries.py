@@ -161,3 +161,10 @@ def test_batteries_are_judged_as_playing_every_pass_does(seed):
         spells = [(t, 0, 14, rng.uniform(14, 16)) for t in range(plan.robots) if rng.random() < 0.7]
         plan = with_block(plan, index, chargings=np.array(spells, CHARGING))
     assert dict(flat(plan)) == dict(flat_when_played_out(plan))
+
+
+@pytest.mark.parametrize("robots", [0, 1])
+def test_a_block_of_no_time_is_valid_for_a_robot_with_every_feature(robots):
+    robot = replace(SITE.robot, footprint=box(-0.2, -0.2, 0.2, 0.2), loaded_speed=0.5, loaded_accel=0.5)
+    idle = plan_of(block(*[Pen(0, 0)] * robots, duration=0), site=replace(SITE, robot=robot))
+    assert verify(replace(idle, charges=(0.0,) * robots)).ok

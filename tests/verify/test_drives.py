@@ -51,6 +51,12 @@ def test_reversing_off_the_end_of_a_road_is_found_when_and_where_it_happens():
     assert (violation.rule, violation.time, violation.point) == (Rule.OFF_ROAD, 2.5, (0, 0))
 
 
+def test_a_slight_bend_may_be_taken_in_reverse():
+    junctions = {"A": (0, 3), "B": (2, 3), "C": (2 + 2 * math.cos(5e-5), 3 + 2 * math.sin(5e-5))}
+    site = loop(junctions=junctions, roads=(Road("A", "B"), Road("B", "C")), robot=DIFFERENTIAL)
+    assert rules(reverse(reverse(Pen(0, 3, WEST), 2).jump(heading=5e-5), 2), site) == []
+
+
 def out_and_back(x):
     """One stretch goes from x + 0.5 to x + 1 and back, so its two ends are at the same point."""
     return Pen(x, 0).hold(1, 1).hold(2, -1).hold(1, 1)
