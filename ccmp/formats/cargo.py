@@ -2,15 +2,18 @@
 
 A handling at a shelf takes its lot from its manifest. One at a station shares the lot of its *partner*: the
 robot's previous handling in pick mode, or its next in sort mode. The partner may be passes or runs away.
+
+In a plan that serves orders, each handling's line names its product, and a robot may carry several units.
 """
 
+from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ccmp.formats.playback import Indices, Pass, Playback, Reel, grouped, malformed, power
-from ccmp.model import Mode
+from ccmp.model import Lot, Mode, Service
 
 NO_LOT = -1
 
@@ -32,8 +35,18 @@ class Nearest(NamedTuple):
     handling: Indices
 
 
+class Served(NamedTuple):
+    """For each handling of a plan that serves orders, the lot that it moves, and the one then aboard."""
+
+    moved: Indices
+    aboard: Indices
+
+
 class Cargo:
-    """The lots of a plan, numbered through all its manifests."""
+    """The lots of a plan, numbered through all its manifests.
+
+    With orders, lots on no shelf follow: one for each product, and each mixture of them, that is carried.
+    """
 
     def __init__(self, playback: Playback) -> None:
         plan = playback.plan
@@ -48,6 +61,7 @@ class Cargo:
         self._next_units = self._manifest_bounds[:-1].copy()
         self._first_units: list[Indices] = []
         self._goods = {reel: _Goods(reel, self._sorts) for reel in playback.reels}
+        self._served = None if plan.service is None else self._serve(plan.service)
 
     def product(self, lot: int) -> str:
         """The lot's product, or nothing for `NO_LOT`."""
@@ -55,6 +69,8 @@ class Cargo:
 
     def moved(self, at: Pass, drivers: Indices) -> Indices:
         """The lot of every handling in some passes of one run, given their rows of drivers."""
+        if self._served is not None:
+            return self._served.moved[np.newaxis]
         reel, passes = self._playback.reels[at.run], len(drivers)
         robots = drivers[:, reel.tracks].ravel()
         repeats = at.repeat + np.arange(passes)[:, np.newaxis]
@@ -71,6 +87,13 @@ class Cargo:
             raise malformed("a robot's picks and drops do not pair off")
         return lots.reshape(passes, -1)
 
+    def aboard(self, at: Pass, drivers: Indices) -> Indices:
+        """The lot that its robot carries after each handling of one pass, or `NO_LOT`."""
+        if self._served is not None:
+            return self._served.aboard
+        picks = self._playback.reels[at.run].handlings["pick"]
+        return np.where(picks, self.moved(at, drivers[np.newaxis])[0], NO_LOT)
+
     def carried(self, at: Pass, robots: Indices) -> Indices:
         """The lot that each of these robots carries as a pass starts, or `NO_LOT`.
 
@@ -79,6 +102,8 @@ class Cargo:
         """
         playback = self._playback
         lots, sought = np.full(len(robots), NO_LOT), np.arange(len(robots))
+        if self._served is not None:
+            return lots
         tracks = playback.drivers(at).argsort()[robots]
         for run in range(at.run, len(playback.reels)) if self._sorts else range(at.run, -1, -1):
             if not len(sought):
@@ -95,6 +120,34 @@ class Cargo:
                 sought = sought[~met]
                 tracks = power(goods.step, span)[tracks[~met]]
         return lots
+
+    def _serve(self, service: Service) -> Served:
+        products = [line.product for order in service.orders for line in order.lines]
+        if self._playback.repeats != [1]:
+            raise malformed("it serves orders, but is not one block played once")
+        reel, lines = self._playback.reels[0], service.lines.tolist()
+        if len(lines) != len(reel.tracks) or not all(0 <= line < len(products) for line in lines):
+            raise malformed("a pick or drop serves no order line")
+        numbers: dict[tuple[str, ...], int] = {(): NO_LOT}
+
+        def number(*mixture: str) -> int:
+            if mixture not in numbers:
+                numbers[mixture] = len(self.lots)
+                self.lots.append(Lot("", "+".join(mixture), 0))
+            return numbers[mixture]
+
+        loads: list[Counter[str]] = [Counter() for _ in range(self._playback.plan.robots)]
+        moved, aboard = np.zeros((2, len(lines)), np.intp)
+        for index, (track, pick) in enumerate(reel.handlings[["track", "pick"]].tolist()):
+            load, product = loads[track], products[lines[index]]
+            load[product] += 1 if pick else -1
+            if load[product] < 0:
+                raise malformed("a robot's picks and drops do not pair off")
+            if not load[product]:
+                del load[product]
+            moved[index], aboard[index] = number(product), number(*load)
+        shelved = self._from_manifests(0, np.zeros(1, np.intp), np.arange(len(lines)))
+        return Served(np.where(reel.handlings["at_shelf"], shelved, moved), aboard)
 
     def _from_manifests(self, run: int, repeats: Indices, handlings: Indices) -> Indices:
         """The lots of these handlings in these repeats of a run, with `NO_LOT` for those at stations."""

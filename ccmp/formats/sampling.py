@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.formats.cargo import NO_LOT, Cargo
+from ccmp.formats.cargo import Cargo
 from ccmp.formats.csv_text import BATCH_ROWS
 from ccmp.formats.playback import Indices, Pass, Playback, grouped, malformed
 from ccmp.formats.window import RESOLUTION, check_window
@@ -115,7 +115,7 @@ class Loads:
     def __init__(self, playback: Playback, cargo: Cargo, at: Pass) -> None:
         self.at = at
         reel, drivers = playback.reels[at.run], playback.drivers(at)
-        after = np.where(reel.handlings["pick"], cargo.moved(at, drivers[np.newaxis])[0], NO_LOT)
+        after = cargo.aboard(at, drivers)
         tracks = np.concatenate([np.arange(len(drivers)), reel.tracks])
         keys = track_keys(tracks, np.concatenate([np.zeros(len(drivers)), reel.handlings["end"]]))
         order = grouped(tracks)
