@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ccmp.layout.body import half_width
 from ccmp.layout.findings import finding
 from ccmp.layout.geometry import (
     TOLERANCE,
@@ -26,7 +27,7 @@ from ccmp.layout.wording import at_least, at_most, compass, coordinates, listing
 from ccmp.model import Finding, Point, Road, Shape, Site
 
 
-class _Thing(NamedTuple):
+class Thing(NamedTuple):
     """A shape and its owner. Obstacles are named by their place in the list, from 1."""
 
     kind: str
@@ -45,37 +46,39 @@ class _Thing(NamedTuple):
         return str(self) if self.kind == "obstacle" else self.name
 
 
-def _solids(site: Site) -> list[_Thing]:
-    shelves = [_Thing("shelf", name, shelf.area) for name, shelf in site.shelves.items()]
-    return shelves + [_Thing("obstacle", str(n), shape) for n, shape in enumerate(site.obstacles, 1)]
+def solids(site: Site) -> list[Thing]:
+    """The shelves, and then the obstacles."""
+    shelves = [Thing("shelf", name, shelf.area) for name, shelf in site.shelves.items()]
+    return shelves + [Thing("obstacle", str(n), shape) for n, shape in enumerate(site.obstacles, 1)]
 
 
 def area_findings(site: Site) -> Iterator[Finding]:
-    """Faulty shapes, shelves that overlap, and stations that are not in open space of their own."""
-    stations = [_Thing("station", name, station.area) for name, station in site.stations.items()]
-    things = _solids(site) + stations
-    access = [_Thing("shelf", name, shape) for name, shelf in site.shelves.items() for shape in shelf.access]
-    yield from _faulty_shapes(site, [_Thing("key", "floor", site.floor), *things], "")
+    """Faulty shapes, shelves that overlap, and stations and chargers that are not in open space."""
+    bays = [Thing("station", name, station.area) for name, station in site.stations.items()]
+    bays += [Thing("charger", name, charger.area) for name, charger in site.chargers.items()]
+    things = solids(site) + bays
+    access = [Thing("shelf", name, shape) for name, shelf in site.shelves.items() for shape in shelf.access]
+    yield from _faulty_shapes(site, [Thing("key", "floor", site.floor), *things], "")
     yield from _faulty_shapes(site, access, "an access area of ")
     ground = polygons(thing.shape for thing in things)
     for i, j, common in _overlaps(ground):
         yield from _overlap(site, things[i], things[j], common)
-    if (floor := _floor(site)) is not None:
-        for station, area in zip(stations, ground[len(things) - len(stations) :], strict=True):
+    if (floor := proper_floor(site)) is not None:
+        for bay, area in zip(bays, ground[len(things) - len(bays) :], strict=True):
             if _is_thick(outside := area - floor):
-                message = f"{station} lies outside the floor: {_extent(outside)}."
-                fix = "Move or shrink the station, or enlarge the floor."
+                message = f"{bay} lies outside the floor: {_extent(outside)}."
+                fix = f"Move or shrink the {bay.kind}, or enlarge the floor."
                 point = _inside(outside)
                 yield finding(
-                    site, "station-off-floor", station.at, message, fix, items=[station.name], point=point
+                    site, f"{bay.kind}-off-floor", bay.at, message, fix, items=[bay.name], point=point
                 )
 
 
 def clearance_findings(site: Site) -> Iterator[Finding]:
     """Roads whose envelopes leave open space. Each side of a road gets one finding, for its nearest solid."""
-    segments, solids = Segments.of(site), _solids(site)
-    ground = polygons(solid.shape for solid in solids)
-    roads, near, gaps = closer_than(site.robot.radius, segments.lines, ground)
+    segments, things = Segments.of(site), solids(site)
+    ground = polygons(solid.shape for solid in things)
+    roads, near, gaps = closer_than(half_width(site), segments.lines, ground)
     centres = shapely.get_coordinates(shapely.centroid(ground[near]))
     on_left = cross(segments.direction[roads], centres - segments.start[roads]) > 0
     sides: dict[tuple[int, bool], list[int]] = defaultdict(list)
@@ -83,23 +86,23 @@ def clearance_findings(site: Site) -> Iterator[Finding]:
         sides[roads[pair], on_left[pair]].append(near[pair])
     for (road, _), hit in sorted(sides.items()):
         yield _too_near(
-            site, site.roads[road], segments.lines[road], ground[hit[0]], [solids[i] for i in hit]
+            site, site.roads[road], segments.lines[road], ground[hit[0]], [things[i] for i in hit]
         )
-    if (floor := _floor(site)) is not None:
+    if (floor := proper_floor(site)) is not None:
         gaps = np.where(
             shapely.covers(floor, segments.lines), shapely.distance(floor.boundary, segments.lines), 0
         )
-        for index in np.flatnonzero(gaps < site.robot.radius - TOLERANCE):
+        for index in np.flatnonzero(gaps < half_width(site) - TOLERANCE):
             yield _near_edge(site, site.roads[index], segments.lines[index], floor)
 
 
-def _floor(site: Site) -> BaseGeometry | None:
+def proper_floor(site: Site) -> BaseGeometry | None:
     """The floor, unless its shape is too faulty to say what lies on it."""
     floor: BaseGeometry = outlines([site.floor])[0]
     return floor if floor.is_valid and not floor.is_empty else None
 
 
-def _faulty_shapes(site: Site, things: list[_Thing], role: str) -> Iterator[Finding]:
+def _faulty_shapes(site: Site, things: list[Thing], role: str) -> Iterator[Finding]:
     drawn = outlines(thing.shape for thing in things)
     for index in np.flatnonzero(~shapely.is_valid(drawn) | shapely.is_empty(drawn)):
         thing = things[index]
@@ -132,14 +135,17 @@ def _overlaps(ground: Geometries) -> Iterator[tuple[int, int, BaseGeometry]]:
             yield i, j, common
 
 
-def _overlap(site: Site, first: _Thing, second: _Thing, common: BaseGeometry) -> Iterator[Finding]:
-    """Shelves come before obstacles, and those before stations. Obstacles may overlap any other solid."""
+def _overlap(site: Site, first: Thing, second: Thing, common: BaseGeometry) -> Iterator[Finding]:
+    """The order is shelves, obstacles, stations, chargers.
+
+    Obstacles may overlap any other solid, and a charger may share a station's ground.
+    """
     if first.kind == second.kind != "obstacle":
-        plural = "shelves" if first.kind == "shelf" else "stations"
+        plural = "shelves" if first.kind == "shelf" else f"{first.kind}s"
         code, fix = f"{plural}-overlap", "Move or shrink one of them; they may share an edge."
         message = f"{plural} {first.name} and {second.name} overlap: {_extent(common)}."
-    elif second.kind == "station":
-        code, fix = "station-blocked", "A station is open floor. Move or shrink one of them."
+    elif first.kind in ("shelf", "obstacle") and second.kind in ("station", "charger"):
+        code, fix = f"{second.kind}-blocked", f"A {second.kind} is open floor. Move or shrink one of them."
         message = f"{second} overlaps {first}: {_extent(common)}."
     else:
         return
@@ -162,11 +168,11 @@ def _move(site: Site, road: Road, here: Point, there: Point) -> str:
     inlet, outlet = (np.array(site.junctions[name]) for name in road)
     ahead = float(np.subtract(there, here) @ (outlet - inlet)) / math.dist(inlet, outlet)
     what = "the road" if abs(ahead) < 1e-6 else f"junction {road.outlet if ahead > 0 else road.inlet}"
-    return f"Move {what} {at_least(site.robot.radius - math.dist(here, there))} {compass(there, here)}"
+    return f"Move {what} {at_least(half_width(site) - math.dist(here, there))} {compass(there, here)}"
 
 
-def _too_near(site: Site, road: Road, line: BaseGeometry, ground: BaseGeometry, hit: list[_Thing]) -> Finding:
-    solid, radius = hit[0], site.robot.radius
+def _too_near(site: Site, road: Road, line: BaseGeometry, ground: BaseGeometry, hit: list[Thing]) -> Finding:
+    solid, radius = hit[0], half_width(site)
     here, there = nearest_points(line, ground)
     if (gap := math.dist(here, there)) > TOLERANCE:
         message = f"road {road} passes {at_most(gap)} from {solid}; the robot needs {at_least(radius)}."
@@ -182,7 +188,7 @@ def _too_near(site: Site, road: Road, line: BaseGeometry, ground: BaseGeometry, 
 
 
 def _near_edge(site: Site, road: Road, line: BaseGeometry, floor: BaseGeometry) -> Finding:
-    radius = site.robot.radius
+    radius = half_width(site)
     here, there = nearest_points(line, floor.boundary)
     if (outside := line - floor).length > TOLERANCE:
         here = _inside(outside)

@@ -12,7 +12,7 @@ from ccmp.layout.geometry import TOLERANCE, closer_than
 from ccmp.layout.lanes import Lane
 from ccmp.layout.layout import Layout
 from ccmp.layout.wording import coordinates, metres
-from ccmp.model import STRAIGHT, Finding, Site
+from ccmp.model import STRAIGHT, Finding, Site, Traffic
 
 NEARLY_STRAIGHT = math.radians(3)
 
@@ -36,8 +36,8 @@ def merge_twins(site: Site) -> Merged:
     return {name: names[index] for name, index in zip(names, first, strict=True)}
 
 
-def junction_findings(site: Site, layout: Layout, merged: Merged) -> Iterator[Finding]:
-    """Roads of no length, junctions to merge, and bends too slight to be worth a stop."""
+def junction_findings(site: Site, merged: Merged) -> Iterator[Finding]:
+    """Roads of no length, and junctions to merge."""
     reported: set[str] = set()
     for road in site.roads:
         if road.inlet not in merged or road.outlet not in merged:
@@ -56,6 +56,10 @@ def junction_findings(site: Site, layout: Layout, merged: Merged) -> Iterator[Fi
     for name, first in merged.items():
         if name != first and not {name, first} <= reported:
             yield _twins(site, first, name)
+
+
+def bend_findings(site: Site, layout: Layout) -> Iterator[Finding]:
+    """Bends too slight to be worth a stop."""
     for name in site.junctions:
         for before, after in product(layout.into[name], layout.out_of[name]):
             yield from _slight_bend(site, layout.lanes[before], layout.lanes[after])
@@ -73,6 +77,7 @@ def _twins(site: Site, first: str, second: str) -> Finding:
         f"Merge them: write {first} for {second} in every road, and remove {second}.",
         items=[first, second],
         point=here,
+        severity="error" if site.traffic == Traffic.ONE_WAY else "warning",
     )
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from ccmp.layout.findings import finding
 from ccmp.layout.junction_rules import Merged
 from ccmp.layout.wording import listing, nearest
-from ccmp.model import Finding, Road, Site
+from ccmp.model import Finding, Road, Site, Traffic
 
 _Link = tuple[str, str]
 
@@ -67,7 +67,8 @@ def _cut_off(site: Site, links: Sequence[_Link]) -> Iterator[Finding]:
         rest = "the rest of the site" + (f" ({listing(main, 4)})" if len(main) > 1 else "")
         if no_way_in and no_way_out:
             code, message = "not-connected", f"there is no way between {what} and {rest}."
-            fix = "Add a road in each direction between the two parts."
+            each_way = " in each direction" if site.traffic == Traffic.ONE_WAY else ""
+            fix = f"Add a road{each_way} between the two parts."
         elif no_way_in:
             code, message = "no-way-in", f"there is no way into {what} from {rest}."
             fix = f"Add a road that ends at {names[0]}, or reverse or remove one that leads away."

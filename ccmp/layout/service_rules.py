@@ -11,7 +11,7 @@ from ccmp.layout.findings import finding
 from ccmp.layout.geometry import SLIVER, TOLERANCE, Geometries, Segments, polygons
 from ccmp.layout.lanes import Lane
 from ccmp.layout.layout import Layout
-from ccmp.layout.spans import Span
+from ccmp.layout.spans import Span, find_spans
 from ccmp.layout.wording import at_least, metres
 from ccmp.model import Finding, Shape, Site
 
@@ -19,7 +19,7 @@ PERIODIC_CAPACITY = 2
 
 
 class _Place(NamedTuple):
-    """A shelf or a station, with the shapes in which it is served."""
+    """A shelf, a station or a charger, with the shapes in which it is served."""
 
     kind: str
     name: str
@@ -27,7 +27,7 @@ class _Place(NamedTuple):
     spans: tuple[Span, ...]
 
     def __str__(self) -> str:
-        return f"station {self.name}" if self.kind == "station" else f"the access area of shelf {self.name}"
+        return f"the access area of shelf {self.name}" if self.kind == "shelf" else f"{self.kind} {self.name}"
 
 
 def _places(layout: Layout) -> Iterator[_Place]:
@@ -38,11 +38,14 @@ def _places(layout: Layout) -> Iterator[_Place]:
 
 
 def unreached_findings(site: Site, layout: Layout) -> Iterator[Finding]:
-    """Shelves and stations that no road reaches. `layout` has only the roads that can be drawn."""
+    """Shelves, stations and chargers that no road reaches. `layout` has only the roads that can be drawn."""
     if not layout.lanes or any(site.junctions.keys().isdisjoint(road) for road in site.roads):
         return
-    roads, possible = shapely.STRtree(Segments.of(layout.site).lines), _possible_roads(site)
-    for place in _places(layout):
+    segments = Segments.of(layout.site)
+    roads, possible = shapely.STRtree(segments.lines), _possible_roads(site)
+    areas = {name: (charger.area,) for name, charger in site.chargers.items()}
+    chargers = [_Place("charger", name, areas[name], on) for name, on in find_spans(segments, areas).items()]
+    for place in (*_places(layout), *chargers):
         if place.spans:
             continue
         code, at = f"{place.kind}-unreached", (place.kind, place.name)
@@ -77,6 +80,7 @@ def _unreached(layout: Layout, place: _Place, ground: BaseGeometry, roads: shape
         f"Move or extend the area to cover more than {metres(SLIVER)} of a road, or add a road through it.",
         items=[place.name],
         point=(centre.x, centre.y),
+        severity="warning" if place.kind == "charger" else "error",
     )
 
 

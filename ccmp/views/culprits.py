@@ -9,9 +9,14 @@ _KINDS = {
     "stations-overlap": ("station",),
     "station-blocked": ("shelf", "obstacle", "station"),
     "station-off-floor": ("station",),
+    "chargers-overlap": ("charger",),
+    "charger-blocked": ("shelf", "obstacle", "charger"),
+    "charger-off-floor": ("charger",),
+    "charger-unreached": ("charger",),
+    "parking-too-close": ("parking",),
     "road-clearance": ("shelf", "obstacle"),
-    "shape-empty": ("shelf", "obstacle", "station", "floor"),
-    "shape-crosses-itself": ("shelf", "obstacle", "station", "floor"),
+    "shape-empty": ("shelf", "obstacle", "station", "charger", "floor"),
+    "shape-crosses-itself": ("shelf", "obstacle", "station", "charger", "floor"),
     "shelf-unreached": ("shelf", "access"),
     "station-unreached": ("station",),
     "shelf-in-junction": ("shelf", "access"),
@@ -22,7 +27,13 @@ _KINDS = {
 }
 """What a code's items may be, besides roads. A shelf, a station and a junction may all have one name."""
 
-_REPEATED = {"two junctions ": "junction", "two stations ": "station", "two shelves ": "shelf"}
+_REPEATED = {
+    "two junctions ": "junction",
+    "two stations ": "station",
+    "two shelves ": "shelf",
+    "two chargers ": "charger",
+    "two parking places ": "parking",
+}
 """How the message starts when a repeated key is a name."""
 
 
@@ -42,11 +53,12 @@ class Gazetteer:
     def __init__(self, site: Site) -> None:
         known = site.junctions
         self._roads = {str(road): [known[end] for end in road if end in known] for road in site.roads}
-        self._junctions = known
+        self._points = {"junction": known, "parking": site.parking}
         self._shapes: dict[str, dict[str, tuple[Shape, ...]]] = {
             "shelf": {name: (shelf.area,) for name, shelf in site.shelves.items()},
             "access": {name: shelf.access for name, shelf in site.shelves.items()},
             "station": {name: (station.area,) for name, station in site.stations.items()},
+            "charger": {name: (charger.area,) for name, charger in site.chargers.items()},
             "obstacle": {f"obstacle {number}": (shape,) for number, shape in enumerate(site.obstacles, 1)},
             "floor": {"floor": (site.floor,)},
         }
@@ -55,9 +67,8 @@ class Gazetteer:
         kinds, items = _kinds(finding), finding.items
         roads = [] if finding.code == "unknown-shelf" else [self._roads.get(item, []) for item in items]
         shapes = [s for kind in kinds for item in items for s in self._shapes.get(kind, {}).get(item, ())]
-        junctions = [
-            self._junctions[item] for item in items if "junction" in kinds and item in self._junctions
-        ]
+        named = [self._points.get(kind, {}) for kind in kinds]
+        junctions = [points[item] for points in named for item in items if item in points]
         places = [points for points in (*roads, *shapes, junctions) if points]
         return Culprits(
             point=finding.point or (_middle(tuple(places[0])) if places else None),

@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 
 from ccmp.layout.geometry import Segments, outlines
 from ccmp.layout.lanes import measure_lanes
-from ccmp.model import Site
-from ccmp.views import names, roads, style
+from ccmp.model import Site, Traffic
+from ccmp.views import names, places, roads, style
 from ccmp.views.labels import Labels
 from ccmp.views.shapes import fill
 from ccmp.views.sheet import Paper, Sheet, Window
@@ -27,7 +27,7 @@ _SMALLEST_ARROW, _LARGEST_ARROW = 4.0, 9.0
 
 @dataclass(frozen=True, kw_only=True)
 class Extras:
-    """What to draw besides the floor, obstacles, shelves, stations and roads."""
+    """What to draw besides the floor, obstacles, roads, and the places where robots stop."""
 
     access: bool = False
     envelopes: bool = False
@@ -40,7 +40,10 @@ class FloorPlan:
     """Chooses a scale for a site, and draws it. Roads that name no junction are left out."""
 
     def __init__(self, site: Site, extras: Extras, window: Window | None = None) -> None:
-        self.extras, self._listed = extras, len(site.roads)
+        self._asked, self._listed = extras, len(site.roads)
+        if site.traffic != Traffic.ONE_WAY:
+            extras = replace(extras, overlaps=False, capacities=False)
+        self.extras = extras
         self.site = replace(site, roads=tuple(r for r in site.roads if site.junctions.keys() >= set(r)))
         self._segments = Segments.of(self.site)
         self._shelves = outlines(shelf.area for shelf in site.shelves.values())
@@ -70,6 +73,7 @@ class FloorPlan:
         fill(sheet, outlines(site.obstacles), color=style.OBSTACLE, linewidth=0.2, zorder=3)
         fill(sheet, self._shelves, fc=style.SHELF, ec=style.SHELF_EDGE, linewidth=edge, zorder=3)
         fill(sheet, self._stations, fc=style.STATION, ec=style.STATION_EDGE, linewidth=1.5 * edge, zorder=4)
+        places.draw_places(sheet, site, self.arrow, self.extras.names)
         if self.extras.overlaps:
             areas = roads.overlap_areas(site, self._segments)
             fill(sheet, areas, facecolor=style.OVERLAP, linewidth=0, zorder=4.5)
@@ -87,7 +91,7 @@ class FloorPlan:
         site, size, missing = self.site, self._type_size, 0
         if self.extras.names:
             missing += names.name_shelves(labels, site, size)
-            missing += names.name_stations(labels, site, self._segments, 1.1 * size)
+            missing += names.name_stops(labels, site, self._segments, 1.1 * size)
         if self.extras.capacities:
             lanes = measure_lanes(site, self._segments)
             roads.draw_stop_lines(labels.sheet, lanes, site.robot.radius, self.arrow)
@@ -102,11 +106,15 @@ class FloorPlan:
         """What the site has and the picture lacks, labels aside."""
         if lost := self._listed - len(self.site.roads):
             yield f"Not drawn: {counted(lost, 'road')} with an unknown junction. Run `ccmp validate`."
+        if self.extras != self._asked:
+            yield "Not drawn: overlap areas and capacities, which only one-way traffic has."
         if self._whole:
             window = self.paper.window
-            shapes = np.concatenate([self._shelves, self._stations, outlines(self.site.obstacles)])
+            others = outlines([*self.site.obstacles, *(each.area for each in self.site.chargers.values())])
+            shapes = np.concatenate([self._shelves, self._stations, others])
+            points = [*self.site.junctions.values(), *self.site.parking.values()]
             far = int((~window.meets(shapely.bounds(shapes)) & ~shapely.is_empty(shapes)).sum())
-            if far := far + sum(not window.holds(point) for point in self.site.junctions.values()):
+            if far := far + sum(not window.holds(point) for point in points):
                 yield f"Not drawn: {counted(far, 'item')} far outside the floor. Check the coordinates."
 
     def _detail(self, window: Window) -> float:
@@ -138,9 +146,12 @@ class FloorPlan:
             f"{width:,.10g} m × {height:,.10g} m",
             counted(len(site.shelves), "shelf", "shelves"),
             counted(len(site.stations), "station"),
-            counted(len(site.junctions), "junction"),
-            counted(self._listed, "road"),
         ]
+        if site.traffic == Traffic.FREE:
+            parts.append("free roaming")
+        if site.traffic != Traffic.FREE or site.junctions:
+            pairs = 0 if site.traffic == Traffic.ONE_WAY else int(roads.two_way(site).sum()) // 2
+            parts += [counted(len(site.junctions), "junction"), counted(self._listed - pairs, "road")]
         return "  ·  ".join(parts)
 
     def _legend(self) -> Iterator[Artist]:
@@ -148,6 +159,7 @@ class FloorPlan:
         areas = (
             (site.shelves, "shelf", style.SHELF, style.SHELF_EDGE),
             (site.stations, "station", style.STATION, style.STATION_EDGE),
+            (site.chargers, "charger", style.CHARGER, style.CHARGER_EDGE),
             (site.obstacles, "obstacle", style.OBSTACLE, style.OBSTACLE),
             (extras.access and site.shelves, "access area", style.ACCESS, style.ACCESS_EDGE),
             (extras.envelopes and site.roads, "envelope", style.ENVELOPE, style.ENVELOPE),
@@ -161,8 +173,12 @@ class FloorPlan:
             yield line(label="one-way road", color=style.ROAD, marker=">", markersize=5)
         if both.any():
             yield line(label="two-way road", color=style.TWO_WAY, marker="D", markersize=4)
+        mark = partial(line, linestyle="", markersize=8)
+        if site.parking:
+            yield mark(label="parking place", color=style.PARKING_EDGE, marker="o", mfc=style.PARKING)
+        if places.has_headings(site):
+            yield mark(label="required heading", color=style.INK, marker=places.MARKER, mew=0, markersize=14)
         if extras.capacities and site.roads:
-            mark = partial(line, linestyle="", markersize=8)
             yield mark(label="entry line", color=style.MUTED, marker="|", markeredgewidth=self.paper.zoom / 2)
             yield mark(label="stop line", color=style.INK, marker="|", markeredgewidth=2 * self.paper.zoom)
             yield mark(label="capacity", color=style.ROAD, marker="s", markerfacecolor=style.PAPER)

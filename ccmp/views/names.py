@@ -1,4 +1,4 @@
-"""The names of stations, junctions and shelves, and the capacities of roads.
+"""The names of stations, chargers, parking places, junctions and shelves, and the capacities of roads.
 
 Each function returns the number of labels that found no room.
 """
@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ccmp.layout import Lane
+from ccmp.layout.body import least_radius
 from ccmp.layout.geometry import Segments, polygons
 from ccmp.model import Point, Shape, Site
 from ccmp.views import style
@@ -18,21 +19,29 @@ SMALLEST_TYPE = 4.0
 _VEIL = style.PAPER + "bf"
 _SHELF, _CAPACITY = Look(style.INK), Look(style.ROAD, style.PAPER, style.ROAD)
 _STATION, _JUNCTION = Look(style.STATION_EDGE, _VEIL), Look(style.JUNCTION, _VEIL)
+_CHARGER, _PARKING = Look(style.CHARGER_EDGE, _VEIL), Look(style.PARKING_EDGE, _VEIL)
 _CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
 _ON_ROAD = (*((share, 0) for share in (0.5, 0.36, 0.64, 0.25, 0.75, 0.14, 0.86)), (0.5, -1), (0.5, 1))
 """Where to try a capacity, in order: how far along its road, and how many boxes to the left."""
 
 
-def name_stations(labels: Labels, site: Site, roads: Segments, size: float) -> int:
-    """A road runs through a station, so its name goes beside it, and off the roads if it can."""
+def name_stops(labels: Labels, site: Site, roads: Segments, size: float) -> int:
+    """A road runs through a station, charger or parking place, so its name goes beside it."""
     missing, index = 0, shapely.STRtree(roads.lines)
-    for name, station in site.stations.items():
-        centre, (width, height) = _frame(labels, station.area)
+    radius = least_radius(site)
+    stops = [(name, station.area, _STATION) for name, station in site.stations.items()]
+    stops += [(name, charger.area, _CHARGER) for name, charger in site.chargers.items()]
+    stops += [
+        (name, ((x - radius, y - radius), (x + radius, y + radius)), _PARKING)
+        for name, (x, y) in site.parking.items()
+    ]
+    for name, area, look in stops:
+        centre, (width, height) = _frame(labels, area)
         if labels.sheet.paper.window.holds(centre):
             text = style.printable(name)
             choices = _beside(labels, centre, (width / 2, height / 2), text, size, (*_SIDES, *_CORNERS))
-            missing += not labels.write(text, size, _STATION, _off_roads_first(labels, index, [*choices]))
+            missing += not labels.write(text, size, look, _off_roads_first(labels, index, [*choices]))
     return missing
 
 

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ccmp.layout import Lane
+from ccmp.layout.body import half_width
 from ccmp.layout.geometry import Floats, Geometries, Segments, cross, dot
 from ccmp.model import Site
 from ccmp.views import style
@@ -45,7 +46,7 @@ def draw_roads(sheet: Sheet, site: Site, segments: Segments, arrow: float) -> Fl
 
 def draw_envelopes(sheet: Sheet, site: Site, segments: Segments) -> None:
     """An envelope is exactly a line as wide as the robot, with round ends."""
-    width = 2 * site.robot.radius * sheet.paper.scale
+    width = 2 * half_width(site) * sheet.paper.scale
     stroke(sheet, segments.start, segments.end, color=style.ENVELOPE, linewidth=width, zorder=2)
 
 
@@ -57,7 +58,7 @@ def overlap_areas(site: Site, segments: Segments) -> Geometries:
             roads_at[junction].append(index)
     pairs = sorted({pair for roads in roads_at.values() for pair in combinations(roads, 2)})
     one, other = np.array(pairs, np.intp).reshape(-1, 2).T
-    envelopes = shapely.buffer(segments.lines, site.robot.radius, quad_segs=6)
+    envelopes = shapely.buffer(segments.lines, half_width(site), quad_segs=6)
     return np.asarray(shapely.convex_hull(shapely.intersection(envelopes[one], envelopes[other])))
 
 

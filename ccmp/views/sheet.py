@@ -37,6 +37,7 @@ class Window(NamedTuple):
         """The floor and all that is near it. One mistyped coordinate must not shrink the rest to a dot."""
         shapes = [site.floor, *site.obstacles, tuple(site.junctions.values())]
         shapes += [station.area for station in site.stations.values()]
+        shapes += [tuple(site.parking.values()), *(charger.area for charger in site.chargers.values())]
         shapes += [shelf.area for shelf in site.shelves.values()]
         corners = np.array([corner for shape in shapes for corner in shape], float)
         low, high = np.min(site.floor, axis=0), np.max(site.floor, axis=0)

@@ -13,24 +13,32 @@ from tests.sites import loop
 from tests.views.pictures import texts
 
 FAULTY = Path(__file__).with_name("faulty.yaml")
+FAULTY_STOPS = FAULTY.with_name("faulty_stops.yaml")
 PLACELESS = {
     "unknown-shelf",
     "no-roads",
     "no-stations",
     "no-shelves",
+    "no-chargers",
+    "no-battery",
     "not-finite",
     "robot-too-large",
     "site-scale",
 }
 
 
-def test_every_documented_kind_of_finding_with_a_place_is_marked(tmp_path):
-    rows = re.findall(r"^\| (`[^|]+)\|", (ROOT / "docs/layout-rules.md").read_text(), re.MULTILINE)
-    findings = validate_site(FAULTY, plot=tmp_path / "faults.svg")
-    assert {f.code for f in findings} == set(re.findall("`(.+?)`", "".join(rows))) - PLACELESS
+def test_the_faulty_sites_have_every_documented_kind_of_finding_with_a_place():
+    tables, _ = (ROOT / "docs/layout-rules.md").read_text(encoding="utf-8").split("## Two-way")
+    documented = re.findall("`(.+?)`", "".join(re.findall(r"^\| (`[^|]+)\|", tables, re.MULTILINE)))
+    found = {finding.code for site in (FAULTY, FAULTY_STOPS) for finding in validate_site(site)}
+    assert found == set(documented) - PLACELESS
 
+
+@pytest.mark.parametrize(("site", "counts"), [(FAULTY, "31 errors, 6"), (FAULTY_STOPS, "5 errors, 2")])
+def test_every_finding_with_a_place_is_marked(tmp_path, site, counts):
+    findings = validate_site(site, plot=tmp_path / "faults.svg")
     shown = texts(tmp_path / "faults.svg")
-    key = shown[shown.index("Faulty: 31 errors, 6 warnings") + 1 :]
+    key = shown[shown.index(f"Faulty: {counts} warnings") + 1 :]
     on_floor = shown[shown.index("y (m)") : -len(key)]
     for number, finding in enumerate(findings, 1):
         assert str(number) in on_floor
