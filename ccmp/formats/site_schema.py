@@ -104,7 +104,10 @@ class ListedRoad(NamedTuple):
 
 def _road(value: object) -> ListedRoad:
     if not isinstance(value, list) or len(value) < 2 or value[2:] not in ([], [Traffic.ONE_WAY]):
-        raise BadValue(f"{_shown(value)} is not a road", "Write each road as [from, to]: two junction names.")
+        fix = "Write each road as [from, to]: two junction names."
+        if isinstance(value, list) and len(value) == 3:
+            fix += " A third item can only be `one-way`."
+        raise BadValue(f"{_shown(value)} is not a road", fix)
     return ListedRoad(Road(_name(value[0]), _name(value[1])), len(value) > 2)
 
 
