@@ -7,7 +7,7 @@ from typing import NamedTuple, Unpack
 
 from ccmp import limits
 from ccmp.formats.quantities import BadValue
-from ccmp.formats.tables.cells import Cell, Row, text_of
+from ccmp.formats.tables.cells import Cell, Row, Rows, text_of
 from ccmp.formats.tables.entries import Entries
 from ccmp.formats.tables.header import Column, chosen_columns, plain
 from ccmp.formats.tables.names import NameColumn
@@ -67,7 +67,7 @@ def read_orders(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -
     with open_table(path, "orders file", columns, limits.KEPT_LINES, options) as table:
         entries = Entries(table, {"product": -2, "quantity": -1, **table.positions}, options.get("returns"))
         book = _Book(table)
-        for line, product, units, doubt, row in entries.among(_rows(table)):
+        for line, product, units, doubt, row in entries.among(_batches(table)):
             book.add(line, product, units, doubt, row)
         table.report.raise_faults()
         orders = book.orders(entries.divisors)
@@ -76,22 +76,22 @@ def read_orders(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -
     return Orders(tuple(orders), source=Source(table.report.file, lines))
 
 
-def _rows(table: Table) -> Iterator[tuple[int, Row]]:
-    """With both ends, each row gains a product and a quantity at its end, for want of such columns."""
-    at = table.positions
-    if not {"from", "to"} <= at.keys():
-        yield from table.rows()
-        return
+def _batches(table: Table) -> Iterator[Rows]:
+    if not {"from", "to"} <= table.positions.keys():
+        return table.batches()
     _warn_of_unread(table)
-    defaults = {at.get("product", -2): LOAD, at.get("quantity", -1): "1"}
-    for line, cells in table.rows():
-        row = [*cells, "", ""]
-        if text_of(row[at["from"]]) and text_of(row[at["to"]]):
-            is_bare = not any(text_of(row[position]) for position in defaults)
-            for position, default in defaults.items():
-                if is_bare or position < 0:
-                    row[position] = default
-        yield line, row
+    return ((lines, [_completed(row, table.positions) for row in rows]) for lines, rows in table.batches())
+
+
+def _completed(cells: Row, at: Mapping[str, int]) -> Row:
+    """A row with a product and a quantity at its end, for want of such columns, if it names both ends."""
+    row, defaults = [*cells, "", ""], {at.get("product", -2): LOAD, at.get("quantity", -1): "1"}
+    if text_of(row[at["from"]]) and text_of(row[at["to"]]):
+        is_bare = not any(text_of(row[position]) for position in defaults)
+        for position, default in defaults.items():
+            if is_bare or position < 0:
+                row[position] = default
+    return row
 
 
 def _warn_of_unread(table: Table) -> None:

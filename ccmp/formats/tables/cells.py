@@ -7,6 +7,8 @@ from ccmp.formats.delimited import BLANKS
 
 Cell = str | float | date | time | timedelta
 Row = Sequence[Cell]
+Rows = tuple[Sequence[int], Sequence[Row]]
+"""A batch of rows, after the line of each."""
 
 
 def text_of(cell: Cell) -> str:

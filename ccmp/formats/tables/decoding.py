@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from ccmp import limits
-from ccmp.formats.delimited import too_long
+from ccmp.formats.delimited import count_lines, too_long
 from ccmp.formats.tables.report import Report
 from ccmp.formats.text import quoted
 
@@ -53,11 +53,6 @@ def decode(chunks: Iterator[bytes], encoding: str | None, report: Report) -> Ite
             block = _checked(block, lines, known, report) if known else fallback.mend(block, lines)
         lines += count_lines(block)
         yield lines, block
-
-
-def count_lines(text: str) -> int:
-    """The number of line ends, of any kind."""
-    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
 class _Fallback:

@@ -1,13 +1,13 @@
 """The rows of a table that count: each one's product and quantity, less totals and unwanted returns."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, islice, repeat
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, repeat, starmap
 from operator import itemgetter
 
 from ccmp import limits
 from ccmp.formats.quantities import BadValue, Number, is_unlimited, not_stock
-from ccmp.formats.tables.cells import Cell, Row, text_of
+from ccmp.formats.tables.cells import Cell, Row, Rows, text_of
 from ccmp.formats.tables.counts import Counts
 from ccmp.formats.tables.labels import LABELS, Likeness, has_label, is_label, likeness
 from ccmp.formats.tables.names import parse_name
@@ -19,7 +19,6 @@ from ccmp.formats.text import quoted
 Entry = tuple[int, str, int, str, Row]
 """The fields of a `Candidate`. A bare tuple is several times quicker to make."""
 
-_BATCH = 128
 _CODE = re.compile(r"[A-Za-z_./-]{0,20}[0-9][\w./-]{0,40}", re.ASCII)
 """The usual product code, which needs no trimming and can be no label."""
 _RETURNS_FIX = "Give --returns ignore to leave returns out, or --returns net to take them off the demand."
@@ -43,21 +42,25 @@ class Entries:
         self._totals = Totals(table, self.first_lines)
         self._negative, self._first_negative = Lines(), ""
 
-    def among(self, rows: Iterator[tuple[int, Row]]) -> Iterator[Entry]:
-        """The entries in these rows. Long tables repeat their cells, so most take only two look-ups."""
-        names, counts, totals = self._names, self._counts.known, self._totals
-        product, quantity = self._product, itemgetter(self._quantity)
-        while batch := list(islice(rows, _BATCH)):
-            lines, cells = zip(*batch, strict=True)
-            found = [names.get(row[product]) or self._new_name(line, row) for line, row in batch]
-            units = list(map(counts.get, map(quantity, cells), repeat(-1)))
-            is_ordinary = all(found) and min(units) >= 0 and max(units) < totals.running
-            if is_ordinary and LABELS.isdisjoint(chain.from_iterable(cells)):
-                totals.add(sum(units), len(units))
-                yield from zip(lines, found, units, repeat(""), cells)
-            else:
-                yield from self._one_by_one(zip(lines, found, units, repeat(""), cells))
-        if (entry := totals.finish()) and self._admits(entry):
+    def among(self, batches: Iterable[Rows]) -> Iterator[Entry]:
+        """The entries in these rows."""
+        return chain(chain.from_iterable(starmap(self._in_batch, batches)), self._at_end())
+
+    def _in_batch(self, lines: Sequence[int], rows: Sequence[Row]) -> Iterator[Entry]:
+        """Long tables repeat their cells, so most take only a look-up."""
+        names = list(map(self._names.get, map(itemgetter(self._product), rows), repeat("")))
+        if not (named := all(names)):
+            names = [name or self._new_name(lines[i], rows[i]) for i, name in enumerate(names)]
+        units = list(map(self._counts.known.get, map(itemgetter(self._quantity), rows), repeat(-1)))
+        glanced = zip(lines, names, units, repeat(""), rows)
+        is_ordinary = (named or all(names)) and min(units) >= 0 and max(units) < self._totals.running
+        if not (is_ordinary and LABELS.isdisjoint(chain.from_iterable(rows))):
+            return self._one_by_one(glanced)
+        self._totals.add(sum(units), len(units))
+        return glanced
+
+    def _at_end(self) -> Iterator[Entry]:
+        if (entry := self._totals.finish()) and self._admits(entry):
             yield entry
         self.divisors = self._counts.settle()
         self._report_returns()
@@ -75,6 +78,8 @@ class Entries:
     def _new_name(self, line: int, row: Row) -> str:
         """Remember and return the product, if it is an ordinary name."""
         cell = row[self._product]
+        if cell in self._names:
+            return self._names[cell]
         if isinstance(cell, str) and (not cell or _CODE.fullmatch(cell)):
             name = cell
         else:

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ccmp import limits
-from ccmp.formats.delimited import BadRow, Delimited
-from ccmp.formats.tables.decoding import count_lines, decode
+from ccmp.formats.delimited import BadRow, Delimited, count_lines
+from ccmp.formats.tables.decoding import decode
 from ccmp.formats.tables.header import HEADER_WITHIN, Column, likeliest_header, require_header
 from ccmp.formats.tables.options import STANDARD_INPUT, TableOptions, check_options
 from ccmp.formats.tables.report import Report

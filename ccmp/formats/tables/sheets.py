@@ -1,10 +1,10 @@
 """Find the sheet of a workbook that holds the table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from ccmp.formats.delimited import Split
-from ccmp.formats.tables.cells import text_of
+from ccmp.formats.delimited import BATCH, Split
+from ccmp.formats.tables.cells import Row, Rows, text_of
 from ccmp.formats.tables.header import HEADER_WITHIN, Column, absent, likeliest_header, require_header
 from ccmp.formats.tables.options import numbered
 from ccmp.formats.tables.report import Report
@@ -30,7 +30,13 @@ def sheet_grid(book: Workbook, columns: Sequence[Column], choice: str | int | No
     header = require_header(headers.get(name), columns, report)
     rows = book.rows(name)
     above = list(islice(rows, header.line))[:-1]
-    return Grid(header, above, enumerate(rows, header.line + 1))
+    return Grid(header, above, _batches(rows, header.line + 1))
+
+
+def _batches(rows: Iterator[Row], line: int) -> Iterator[Rows]:
+    while batch := list(islice(rows, BATCH)):
+        yield range(line, line + len(batch)), batch
+        line += len(batch)
 
 
 def _sheet_header(book: Workbook, name: str, columns: Sequence[Column]) -> Split | None:

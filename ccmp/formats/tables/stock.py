@@ -35,7 +35,7 @@ def read_stock(path: str | os.PathLike[str]) -> list[StockRow]:
     with open_table(path, "stock file", (_SHELF, PRODUCT, QUANTITY), limits.KEPT_LINES, {}) as table:
         entries, quantity = Entries(table, table.positions), table.positions["quantity"]
         shelves = NameColumn("shelf", table.positions["shelf"], table.report)
-        for line, product, units, doubt, row in entries.among(table.rows()):
+        for line, product, units, doubt, row in entries.among(table.batches()):
             if shelf := shelves.read(line, row):
                 if doubt:
                     in_doubt.append((len(rows), doubt))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ccmp.formats.delimited import Split, split
-from ccmp.formats.tables.cells import Row, text_of
+from ccmp.formats.tables.cells import Row, Rows, text_of
 from ccmp.formats.tables.header import Column, locate, plain
 from ccmp.formats.tables.labels import is_label
 from ccmp.formats.tables.report import Report
@@ -21,7 +21,7 @@ class Grid:
 
     header: Split
     above: Sequence[Row]
-    below: Iterator[tuple[int, Row]]
+    below: Iterator[Rows]
     broken: list[tuple[int, list[str]]] = field(default_factory=list)
     """Where `below` puts the rows that take several lines."""
 
@@ -37,25 +37,21 @@ class Table:
         # With no heading after the last wanted column, what follows may be the rest of a number: 1,000.
         cells, last = grid.header.cells, max(self.positions.values()) + 1
         self._width = last if grid.header.delimiter and not any(map(text_of, cells[last:])) else len(cells)
+        self._usual = 0
         self._check_top()
 
-    def rows(self) -> Iterator[tuple[int, Row]]:
-        """Each row that is not empty and whose cells can be told apart, with its line."""
-        width, broken, usual = self._width, self._grid.broken, 0
-        for line, row in self._grid.below:
-            if broken:
-                self._check_quotes(*broken.pop())
-            if len(row) == width:
-                usual = usual or width
-                yield line, row
-            elif len(row) == usual > width and not any(row[width:]):  # a delimiter ends every row
-                yield line, row[:width]
-            elif any(map(text_of, row)) and not (self._titles and _words(row) in self._titles):
-                usual = usual or len(row)
-                if len(row) < width:
-                    yield line, self._padded(line, row)
-                elif self._is_harmless(line, row, usual):
-                    yield line, row[:width]
+    def batches(self) -> Iterator[Rows]:
+        """The rows that are not empty and whose cells can be told apart."""
+        for lines, rows in self._grid.below:
+            while self._grid.broken:
+                self._check_quotes(*self._grid.broken.pop())
+            if set(map(len, rows)) == {self._width}:
+                self._usual = self._usual or self._width
+                yield lines, rows
+                continue
+            kept = {line: row for line, row in zip(lines, map(self._fitted, lines, rows), strict=True) if row}
+            if kept:
+                yield list(kept), list(kept.values())
 
     def holds_no_data(self, line: int, row: Row) -> bool:
         """Whether a row that makes no sense is blank, a note, a rule, or the title or header again."""
@@ -113,6 +109,19 @@ class Table:
                     )
                     return
 
+    def _fitted(self, line: int, row: Row) -> Row | None:
+        width = self._width
+        if len(row) == self._usual > width and not any(row[width:]):  # a delimiter ends every row
+            return row[:width]
+        if len(row) != width and (
+            not any(map(text_of, row)) or (self._titles and _words(row) in self._titles)
+        ):
+            return None
+        self._usual = self._usual or len(row)
+        if len(row) <= width:
+            return row if len(row) == width else self._padded(line, row)
+        return row[:width] if self._is_harmless(line, row) else None
+
     def _padded(self, line: int, row: Row) -> Row:
         """A short row may have lost any of its cells. That matters if an unwanted one comes first."""
         if len(row) > max(self.positions.values()) >= len(self.positions):
@@ -122,9 +131,9 @@ class Table:
             )
         return [*row, *[""] * (self._width - len(row))]
 
-    def _is_harmless(self, line: int, row: Row, usual: int) -> bool:
+    def _is_harmless(self, line: int, row: Row) -> bool:
         """Spare cells pass only if they cannot come from a delimiter in a value, which shifts the row."""
-        expected = len(row) in (usual, len(self.header.cells)) or self._width == len(self.positions)
+        expected = len(row) in (self._usual, len(self.header.cells)) or self._width == len(self.positions)
         if expected and not any(map(text_of, row[self._width :])):
             return True
         self.report.refuse(

@@ -19,7 +19,7 @@ def read_workload(path: str | os.PathLike[str], **options: Unpack[TableOptions])
     in_doubt: Counter[tuple[str, str]] = Counter()
     with open_table(path, "workload file", chosen_columns(options), limits.WORKLOAD_LINES, options) as table:
         entries = Entries(table, table.positions, options.get("returns"))
-        for _, product, units, doubt, _ in entries.among(table.rows()):
+        for _, product, units, doubt, _ in entries.among(table.batches()):
             if doubt:
                 demand.setdefault(product, 0)
                 in_doubt[product, doubt] += units

@@ -13,7 +13,7 @@ class Pipe(io.RawIOBase):
     """A header, and then the same bytes for ever."""
 
     def __init__(self, start, repeated):
-        self.waiting, self.repeated = start, repeated * 10_000
+        self.waiting, self.repeated = start, repeated * (100_000 // len(repeated))
 
     def readable(self):
         return True
@@ -32,10 +32,11 @@ class Pipe(io.RawIOBase):
         (PLAIN.encode(), b"a,", "standard input:5: this row has more than 1,000,000 characters"),
         (PLAIN.encode(), b'"a\nbbbbbbbbbbbbbbbbbbbb",', "standard input:5: this row has more than 1,000,000"),
         (PLAIN.encode() + b'"', b"a\n", "standard input:5: a cell has more than 131,072 characters"),
+        (PLAIN.encode(), b",,,," * 5_000 + b"\n", "standard input:5: this row has more than 16,384 cells"),
         (PLAIN.encode(), b"a,b\n", "990 more faulty rows up to line 1004, where reading stopped"),
         (PLAIN.encode(), b"bolt,1\n", "standard input: the table has more than 200,000 lines"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_endless_input_is_refused(start, repeated, expected, monkeypatch):
     monkeypatch.setattr(limits, "WORKLOAD_LINES", 200_000)

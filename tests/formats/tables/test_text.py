@@ -112,6 +112,14 @@ def test_products_are_traced_to_their_first_lines():
     assert (source.locate("product", "bolt"), source.locate("product", "nut")) == ("w.csv:3: ", "w.csv:6: ")
 
 
+def test_lines_are_counted_through_many_rows_with_breaks_in_their_cells():
+    rows = 'a,1,"x\r\ny\rz"\r\n\r\n' * 300 + "a,1,\r\n" * 300
+    assert refusal(f"product,quantity,note\r\n{rows}b,x,\r\n").startswith("w.csv:1502: the quantity 'x'")
+    assert refusal(f'product,quantity,note\r\n{rows[:-1800]}b,"1"x,').startswith(
+        "w.csv:1202: this row cannot"
+    )
+
+
 def test_a_header_alone_is_an_empty_workload():
     assert read_workload(save("product,quantity\n")).units == 0
 
