@@ -37,6 +37,9 @@ class Agendas:
         """Whether the robot has an open chore that waits for no other order."""
         return bool(self.open[robot]) and self.open[robot][0].may_start
 
+    def ready(self) -> list[int]:
+        return [robot for robot, chores in enumerate(self.open) if chores and chores[0].may_start]
+
     def steps_for_work(self, robot: int) -> int:
         """The fewest steps that the robot can keep without giving up a chore."""
         steps, booked = self.timetable.steps[robot], self.booked[robot]

@@ -4,18 +4,24 @@ import math
 from typing import Any
 
 from ccmp.jit import bare_kernel, wide
-from ccmp.synthesis.rolling.bookings import Bookings, blocks_until, book_trip
+from ccmp.synthesis.rolling.bookings import PARK, Bookings, blocks_until, book_trip
 from ccmp.synthesis.rolling.network import Network
 from ccmp.synthesis.rolling.state import Traffic
 from ccmp.synthesis.rolling.trips import log_path
 
 
 @bare_kernel
-def book_found(network: Network, traffic: Traffic, robot: int, found: int, previous: int) -> None:
-    """Log the path to the label that the last search found, and book it."""
-    last = traffic.bookings.ledger[0].steps
+def book_found(network: Network, traffic: Traffic, robot: int, found: int, previous: int) -> int:
+    """Log the path to the label that the last search found, and book it, all but the standing on a berth.
+
+    Returns the row of its last step. The earlier ones follow that, to the end of the log.
+    """
+    bookings, last = traffic.bookings, traffic.bookings.ledger[0].steps
     log_path(network, traffic, found, previous)
-    book_trip(network, traffic.bookings, robot, last)
+    last += bookings.steps[last].kind == PARK
+    if last < bookings.ledger[0].steps:
+        book_trip(network, bookings, robot, last)
+    return wide(last)
 
 
 @bare_kernel

@@ -38,7 +38,7 @@ class Revision:
         """For a robot that is in the way, the resources that it should leave free."""
         self._leaving: list[int] = []
         """Robots that called another back and have yet to move. The latest goes first."""
-        self._dodges = 0
+        self._dodges, self._may_assign = 0, True
 
     def run(self) -> bool:
         """False if it fails, which leaves the timetable unsafe."""
@@ -57,13 +57,15 @@ class Revision:
             return self._leaving[-1]
         times = self._timetable.robots["time"].tolist()
         while True:
-            if ready := [robot for robot in self._robots if self._agendas.is_ready(robot)]:
+            if ready := self._agendas.ready():
+                self._may_assign = True
                 return min(ready, key=times.__getitem__)
-            if not self._assign():
+            if not (self._may_assign and self._assign()):
                 break
+        self._may_assign = False
         threatened = np.flatnonzero(self._timetable.threats()[0] < math.inf).tolist()
         if threatened:
-            return min(threatened, key=times.__getitem__)
+            return max(threatened, key=times.__getitem__)  # the last to leave can stop soonest
         nodes = self._timetable.robots["node"].tolist()
         trapped = min(map(nodes.index, self._yard.trapped(nodes)), key=times.__getitem__, default=None)
         if trapped is not None:  # the first to come must go on before the others do
@@ -75,10 +77,10 @@ class Revision:
             self._agendas.cut(robot, self._agendas.steps_for_work(robot))
             return self._agendas.book(robot, self._tariff)
         self._dodges += 1
-        taken = np.delete(self._timetable.robots["node"], robot)
+        taken = self._timetable.robots["node"].copy()
         errand = self._tariff.stand_aside(taken, self._wanted.get(robot, _NOTHING))
         steps = self._timetable.extend(robot, errand)
-        return steps is not None and (len(steps) > 1 or robot in self._leaving)
+        return steps is not None and (bool(steps) or robot in self._leaving)
 
     def _clear_the_way(self, robot: int) -> bool:
         """The robot cannot get away in time. Call back the one that would run into it."""

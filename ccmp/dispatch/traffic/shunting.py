@@ -32,7 +32,7 @@ class Shunting:
         robots, booked = range(len(self._agendas.open)), False
         for robot in robots:
             self._timetable.hold(robot)
-        while ready := [robot for robot in robots if self._agendas.is_ready(robot)]:
+        while ready := self._agendas.ready():
             ready.sort(key=lambda robot: self._timetable.robots["time"][robot])
             if not any(map(self._serve, ready)):
                 break

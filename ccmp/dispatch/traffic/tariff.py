@@ -55,6 +55,7 @@ class Tariff:
         )
         self._trip_ends: Costs = market.stations["price"].copy()
         self._standing = self._standing_costs()
+        self._to_stand = self._spread(self._standing.copy())
 
         cached = lru_cache(max(_REMEMBERED // size, 16))
         self.from_node, self._to_drop = cached(self._from_node), cached(self._cost_to_drop)
@@ -83,7 +84,7 @@ class Tariff:
         raise_near(network, taken, _TAKEN * self.trip_time, extra)
         raise_near(network, wanted, _IN_THE_WAY * self.trip_time, extra)
         market.berth_cost[:] = self._standing + extra
-        market.cost_to_go[TO_BERTH] = self._spread(market.berth_cost.copy())
+        market.cost_to_go[TO_BERTH] = self._spread(market.berth_cost.copy()) if len(wanted) else self._to_stand
         return Errand(network, market, TO_BERTH, ARRIVED)
 
     def stand_on(self, node: int) -> Errand:

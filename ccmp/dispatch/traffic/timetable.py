@@ -34,6 +34,8 @@ from ccmp.synthesis.rolling.state import COURSE, MOVER, ROBOT, Traffic
 from ccmp.synthesis.rolling.trips import rebook
 
 _LABELS_A_NODE, _INTERVALS_A_RESOURCE, _SPARE_STEPS = 4, 32, 100_000
+_AMPLE = 128
+"""Beyond so many intervals a resource, they overflow only with those of steps that were given up."""
 _GATE = 0
 """The trip to which the closing of a station belongs. It is always valid."""
 
@@ -199,8 +201,8 @@ class Timetable:
     def _book(self, robot: int, errand: Errand, found: int) -> list[Step]:
         traffic = self._traffic._replace(market=errand.market)
         log, ledger = traffic.bookings.steps, traffic.bookings.ledger[0]
-        first, earliest = int(ledger["steps"]), float(self.robots[robot]["time"])
-        book_found(errand.network, traffic, robot, found, self._rows[robot][-1])
+        earliest = float(self.robots[robot]["time"])
+        first = book_found(errand.network, traffic, robot, found, self._rows[robot][-1])
         rows = range(int(ledger["steps"]) - 1, first - 1, -1)
         steps = [
             Step(max(start, earliest), end, node, item, kind)
@@ -209,8 +211,6 @@ class Timetable:
         self.steps[robot] += steps
         self._rows[robot] += rows
         self._note_end(robot)
-        if steps[-1].kind == PARK:
-            self.let_go(robot)
         self._make_room()
         return steps
 
@@ -238,6 +238,8 @@ class Timetable:
     def _make_room(self) -> None:
         bookings = self._traffic.bookings
         ledger = bookings.ledger[0]
+        if ledger["overflowed"] and self._depth < _AMPLE:
+            self._depth += _INTERVALS_A_RESOURCE
         if ledger["overflowed"] or ledger["steps"] + 2 * len(self._traffic.scratch.labels) > len(
             bookings.steps
         ):

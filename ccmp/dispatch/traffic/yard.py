@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from functools import cache
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -12,6 +13,13 @@ from ccmp.synthesis.rolling.job import Floor
 
 _RUN_OUT = 4
 """In separations: how far a robot in a junction must be able to go, if no clear place comes sooner."""
+
+
+class _WayOut(NamedTuple):
+    """The nodes that obstruct a way out of a junction, and those of them that are not on it."""
+
+    swept: frozenset[int]
+    beside: frozenset[int]
 
 
 class Yard:
@@ -27,7 +35,7 @@ class Yard:
         self.graph = nx.DiGraph()
         self._points = network.nodes[["x", "y"]].tolist()
         self._far = _RUN_OUT * floor.roadmap.layout.site.robot.separation
-        self._beside = cache(lambda node: set(self._beside_ways_out((node,), frozenset(), self._far)))
+        self._ways_out = cache(lambda node: set(self._ways_on((node,), frozenset(), self._far)))
         onward: dict[int, dict[int, int]] = defaultdict(dict)
         for move, (source, target, seconds, turns) in enumerate(network.moves.tolist()):
             if turns:
@@ -48,9 +56,10 @@ class Yard:
     def trapped(self, standing: Collection[int]) -> set[int]:
         """Those of these nodes whose robots bar each other's way through a junction. None can reverse."""
         left = {node for node in standing if not self.clear[node]}
-        while free := {node for node in left if any(map(left.isdisjoint, self._beside(node)))}:
+        while free := {n for n in left if any(left.isdisjoint(way.swept) for way in self._ways_out(n))}:
             left -= free
-        return left
+        # What is left may be only a file of robots round a loop, which can all move up.
+        return {n for n in left if not any(left.isdisjoint(way.beside) for way in self._ways_out(n))}
 
     def apart(self, nodes: list[int]) -> list[int]:
         """Those of the nodes on which a robot can stand, and leave, with one on each that was kept before."""
@@ -60,16 +69,10 @@ class Yard:
                 kept[node] = None
         return list(kept)
 
-    def _beside_ways_out(
-        self, way: tuple[int, ...], swept: frozenset[int], left: float
-    ) -> Iterator[frozenset[int]]:
-        """For each way on, the nodes off it that obstruct it. Robots that are on it merely go first."""
+    def _ways_on(self, way: tuple[int, ...], swept: frozenset[int], left: float) -> Iterator[_WayOut]:
         if left <= 0 or self.clear[way[-1]]:
-            yield swept.difference(way)
+            yield _WayOut(swept - {way[0]}, swept.difference(way))
             return
         for node, edge in self.graph[way[-1]].items():
-            if node not in way:
-                length = math.dist(self._points[way[-1]], self._points[node])
-                yield from self._beside_ways_out((*way, node), swept | edge["swept"], left - length)
-            elif node == way[0]:
-                yield swept.difference(way)
+            length = math.inf if node in way else math.dist(self._points[way[-1]], self._points[node])
+            yield from self._ways_on((*way, node), swept | edge["swept"], left - length)
