@@ -19,7 +19,7 @@ MOST_RUNS = 100_000
 _USUAL_STEPS = 1e9
 """Decisions, over all robots and runs, beyond which fewer than the default runs are made."""
 _MOST_STEPS = 2e11
-_MOST_WRITTEN_STEPS = 2e8
+_MOST_WRITTEN_STEPS = 1e8
 _MOST_THREADS = 8
 
 

@@ -16,7 +16,7 @@ from ccmp.jit import bare_kernel, inline_kernel
 from ccmp.model import PlanningError, Records
 from ccmp.verify.faults import Record
 
-PITCH = 0.5
+PITCH = 0.25
 """Separations between the places where a robot may be held, counted back from the end of each leg."""
 
 NODE = record_type("distance time", "robot leg job next")

@@ -9,7 +9,7 @@ from ccmp.execution.driving import time_step
 from ccmp.execution.lateness import Lateness, best_efforts, pert
 from ccmp.execution.paths import NONE
 from ccmp.execution.runs import LateRun
-from ccmp.model import Drive, Lot, Order, OrderLine, PlanningError, Road, Robot, Run, Service
+from ccmp.model import Lot, Order, OrderLine, PlanningError, Road, Robot, Run, Service
 from ccmp.verify import TOLERANCE, Rule, verify
 from ccmp.verify.separation import check_separation
 from ccmp.verify.tracks import split_tracks
@@ -142,8 +142,9 @@ def test_the_least_distance_is_the_closest_approach_between_steps_too():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_robots_that_roam_and_reverse_keep_apart_by_the_verifiers_measure(seed):
-    plan = replace(roaming(seed), site=loop(robot=Robot(drive=Drive.DIFFERENTIAL)))
+    plan = roaming(seed)
     run = play(plan, WILD, seed)
+    assert verify(as_plan(plan, run)).violations == ()
     assert not comes_within(run, run.least)
     assert comes_within(run, run.least + 2 * TOLERANCE)
     planned, driven = (sections_of(each)[0].paths.closing for each in (plan, as_plan(plan, run)))

@@ -6,7 +6,7 @@ from functools import cache
 
 from ccmp.execution.order import sections
 from ccmp.formats.excerpts import Excerpts
-from ccmp.model import Lot, Road, Robot, Station, Workload, box
+from ccmp.model import Drive, Lot, Road, Robot, Station, Traffic, Workload, box
 from ccmp.solvers import choose_solver
 from ccmp.synthesis.pipeline import compile_traffic
 from tests.plans import EAST, NORTH, SOUTH, WEST, Pen, block, half_lap, plan_of
@@ -66,7 +66,7 @@ def wide_station():
 
 
 def roaming(seed, robots=6, drives=60):
-    """Robots cross a small open floor at any angle, some in reverse, one at a time. It has no roads."""
+    """Robots cross a small open floor at any angle, some in reverse, one at a time."""
     rng = random.Random(seed)
     pens = [Pen(1.0 * place, rng.uniform(0, 5), rng.uniform(-3, 3)) for place in range(robots)]
     while drives:
@@ -87,7 +87,10 @@ def roaming(seed, robots=6, drives=60):
             seconds, accel = math.sqrt(abs(metres) / 0.25), math.copysign(0.25, metres)
             pen.hold(seconds, accel).hold(seconds, -accel).speed = 0.0
             drives -= 1
-    return plan_of(block(*pens))
+    site = loop(
+        floor=box(-3, -3, 8, 8), shelves={}, traffic=Traffic.FREE, robot=Robot(drive=Drive.DIFFERENTIAL)
+    )
+    return plan_of(block(*pens), site=site)
 
 
 def nearest(gap, change):

@@ -8,7 +8,6 @@ import jsonschema
 import pytest
 
 from ccmp.execution import order
-from ccmp.formats import vda5050
 from ccmp.formats.vda5050 import VERSIONS, estimate_bytes, write_vda5050
 from ccmp.model import InputError, Lot, Mode, Workload, robot_name
 from tests.execution.traffic import carousel, convoy, crowded_loop, oblique, roaming, wide_station
@@ -37,12 +36,6 @@ def export(tmp_path):
         return [json.loads(line) for line in (tmp_path / "orders.jsonl").read_text().splitlines()]
 
     return lines_of
-
-
-@pytest.fixture
-def unverified(monkeypatch):
-    """Let through a plan that has no roads."""
-    monkeypatch.setattr(vda5050, "require_valid", lambda *_: None)
 
 
 def closed(schema):
@@ -98,7 +91,7 @@ def assert_serves(fleet, plan):
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_messages_pass_the_official_schema_with_unknown_keys_forbidden(shared, export, unverified, version):
+def test_messages_pass_the_official_schema_with_unknown_keys_forbidden(shared, export, version):
     folder = shared / "public/vda5050/schema" / {"3.0.0": "3.0.0-main"}.get(version, version)
     validator = jsonschema.Draft202012Validator(
         closed(json.loads((folder / "order.schema.json").read_text()))
@@ -135,7 +128,7 @@ def test_only_the_wait_for_an_action_keeps_a_wide_station_to_one_robot(export):
     assert any(Fleet(lines, seed, lambda wait: "actionId" not in wait).double_service for seed in range(20))
 
 
-def test_robots_that_roam_and_reverse_keep_apart(export, unverified):
+def test_robots_that_roam_and_reverse_keep_apart(export):
     for seed in range(3):
         lines = export(roaming(seed))
         assert_in_sequence(lines)
