@@ -13,7 +13,7 @@ PathLike = str | os.PathLike[str]
 def require_output(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
     """Refuse, before any long work, an output that cannot be written or that would replace an input.
 
-    Files are compared, not names, so links are seen through. An input of `-` may be standard input.
+    Files are compared, not names, so links are seen through.
     """
     path = Path(output)
     with explaining(path):
@@ -28,6 +28,6 @@ def require_output(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
 
 def _is_same(output: os.stat_result, given: PathLike) -> bool:
     try:
-        return os.path.samestat(output, os.fstat(0) if os.fspath(given) == "-" else Path(given).stat())
+        return os.path.samestat(output, Path(given).stat())
     except OSError:  # its reader says what is wrong with it
         return False

@@ -18,6 +18,14 @@ from ccmp.model import InputError
 
 _PLAIN_TAGS = {None, "!"} | {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "map", "seq")}
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
+_ODD_BLANKS = "\u00a0\u2007\u202f\u3000"
+_ODD_SPACING = re.compile(
+    r"""  "(?:[^"\\\r\n]|\\.)*+"? | '[^'\r\n]*+'  """  # between quotes they are meant
+    rf"| (?P<after> (?: (?<![^ \t\r\n:,\[{{]) | (?<=\s-) ) [{_ODD_BLANKS}]++ )"
+    rf"| (?<![{_ODD_BLANKS}]) (?P<before> [{_ODD_BLANKS}]++ ) (?![^ \t\r\n:,\]}}\#])",
+    re.VERBOSE,
+)
+"""Blanks that look like spaces, as pasted from a page or a letter, anywhere but within a name."""
 
 Node: TypeAlias = "str | Items | Fields | None"
 """None stands for a value that was left out, as after `stock:`."""
@@ -68,6 +76,7 @@ class Tree(NamedTuple):
 def parse_yaml(text: str, path: Path) -> Tree:
     """Parse one document, with libyaml if PyYAML has it."""
     require_few_values(path, text)
+    text = _plainly_spaced(text.rstrip("\x1a"))
     if match := _UNPRINTABLE.search(text):
         line = line_at(text, match.start())
         raise InputError(f"{path}:{line}: YAML does not allow the character {match[0]!r}.\n  Remove it.")
@@ -82,8 +91,18 @@ def parse_yaml(text: str, path: Path) -> Tree:
         raise InputError(f"{path}: this is not valid YAML: {error}.\n  {fix}") from None
 
 
+def _plainly_spaced(text: str) -> str:
+    if not any(blank in text for blank in _ODD_BLANKS):
+        return text
+    return _ODD_SPACING.sub(lambda match: " " * len(match[0]) if match.lastgroup else match[0], text)
+
+
 def _line(event: yaml.Event) -> int:
     return event.start_mark.line + 1 if event.start_mark else 1
+
+
+def _scalar(event: yaml.ScalarEvent) -> str | None:
+    return composed(event.value) if event.value or event.style else None
 
 
 class _Builder:
@@ -103,6 +122,9 @@ class _Builder:
         return Tree(root, self._repeats)
 
     def _node(self, event: yaml.Event, within: tuple[str, ...], depth: int) -> Node:
+        if type(event) is yaml.ScalarEvent and not (event.tag or event.anchor) and depth <= limits.NESTING:
+            self._size += 1  # nearly every value is of this kind, so it takes the short way
+            return _scalar(event)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         if (tag := getattr(event, "tag", None)) not in _PLAIN_TAGS:
@@ -113,7 +135,7 @@ class _Builder:
         self._size += 1
         node: Node
         if isinstance(event, yaml.ScalarEvent):
-            node = composed(event.value) if event.value or event.style else None
+            node = _scalar(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = self._items(within, depth + 1)
         else:

@@ -102,10 +102,34 @@ def test_encodings_and_line_ends_change_nothing(encoding, line_end):
         ("robot: {radius: 0.35}", "robot:\nobstacles: null\nstock: ~"),
         ("bolt: 500, nut: unlimited", "bolt: 500.0, nut: Unlimited"),
         ("format: 1", "---\nformat: !!int 1"),
+        ("format: 1", "\ufeff\ufeff%YAML 1.1\n---\n# typed by hand\nformat: '1'"),
+        ("\n", "  \n\n"),
+        ("unlimited}\n", "unlimited}\n...\n"),
+        ("unlimited}\n", "unlimited}"),
+        ("unlimited}\n", "unlimited}\n\x1a"),
+        ("  ", "    "),
+        ("\n  - ", "\n- "),
+        ("[10, 6]", "[10,6,]  # a\ttab"),
     ],
 )
 def test_other_spellings_mean_the_same(change):
     assert read_site(save(change)) == loop()
+
+
+def test_a_tab_anywhere_changes_nothing_or_is_refused_with_its_line():
+    for at in (k for k, letter in enumerate(LOOP) if letter in " \n"):
+        Path("site.yaml").write_text(LOOP[:at] + "\t" + LOOP[at:].removeprefix(" "))
+        try:
+            assert read_site("site.yaml") == loop()
+        except InputError as error:
+            line = LOOP[:at].count("\n") + 1
+            assert f"site.yaml:{line}: this is not valid YAML, and it holds a tab" in str(error)
+
+
+def test_no_break_spaces_are_spaces_except_within_a_name():
+    assert read_site(save(("\n", " \n"), (" ", "\u00a0"))) == loop()
+    site = read_site(save(("bolt", "M\u00a08"), ("nut", "'\u00a0nut'"), ("S1", '"S:\u00a0"')))
+    assert list(site.shelves["S:\u00a0"].stock) == ["M\u00a08", "\u00a0nut"]
 
 
 @pytest.mark.parametrize("name", ["007", "no", "1e3", "null", "1.10", "2024-01-01", "12:30", "0x1F", "é"])
@@ -194,6 +218,8 @@ def test_what_the_site_cannot_hold_is_a_finding_and_stops_a_plain_read(change, c
         (("0.35", "35cm"), "'35cm' is not a number"),
         (("0.35", ""), "an empty value is not a number"),
         (("[10, 0]", "[.nan, 0]"), "site.yaml:7: junctions.B: '.nan' is not a number"),
+        (("0.35", "nan"), "site.yaml:3: robot.radius: 'nan' is not a number"),
+        (("500", "NaN"), "site.yaml:21: shelves.S1.stock.bolt: 'NaN' is not"),
         (("[10, 0]", "[inf, 0]"), "'inf' is not a number"),
         (("[10, 0]", "[1e999, 0]"), "'1e999' is too large"),
         (("[10, 0]", "[10,5, 0]"), "a list of 3 is not a point"),

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -115,24 +115,19 @@ def _merged(network: Network, hair: float) -> tuple[Network, dict[str, str]]:
 
 def _with_crossings(network: Network, hair: float, document: Document) -> Network:
     """The network with a junction, as yet on no road, wherever two roads cross."""
-    junctions = dict(network.junctions)
-    for number, point in enumerate(_crossings(network.lines()), 1):
-        require_few(document.path, number, "points where edges cross", limits.CROSSINGS, _ONE_FLOOR)
+    junctions, crossings = dict(network.junctions), _crossings(network.lines())
+    require_few(document.path, len(crossings), "points where edges cross", limits.CROSSINGS, _ONE_FLOOR)
+    for number, point in enumerate(crossings, 1):
         junctions[unused(f"X{number}", junctions)] = point
     return _merged(Network(junctions, network.roads), hair)[0]
 
 
-def _crossings(lines: Geometries) -> Iterator[Point]:
-    tree = shapely.STRtree(lines)
-    seen: set[Point] = set()
-    for index, line in enumerate(lines):
-        others = np.sort(tree.query(line, predicate="crosses"))
-        for x, y in shapely.get_coordinates(
-            shapely.intersection(line, lines[others[others > index]])
-        ).tolist():
-            if (point := (round(x, 9), round(y, 9))) not in seen:
-                seen.add(point)
-                yield point
+def _crossings(lines: Geometries) -> list[Point]:
+    one, other = shapely.STRtree(lines).query(lines, predicate="crosses")
+    order = np.lexsort((other, one))
+    once = order[one[order] < other[order]]
+    points = shapely.get_coordinates(shapely.intersection(lines[one[once]], lines[other[once]]))
+    return list(dict.fromkeys((round(x, 9), round(y, 9)) for x, y in points.tolist()))
 
 
 def _split(network: Network, hair: float, notes: Notes) -> Network:
