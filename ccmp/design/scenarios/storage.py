@@ -30,7 +30,7 @@ def storage(hours: float, seed: int, *, per_minute: float = 4.07) -> tuple[Site,
 
 
 def _bays() -> dict[str, Shelf]:
-    """Blocks four places wide, between aisles of two metres. A bay is twelve places on one side of a block."""
+    """Blocks four places wide, between aisles of two metres. A bay is twelve places of one side."""
     sides = [(x + 2 * side, x + 5 * side - 1) for x in range(10, 172, 6) for side in (0, 1)]
     rows = [*range(8, 38, 6), *range(41, 71, 6)]
     bays = [Shelf(box(x, y, x + 2, y + 6), (square((aisle, y + 3)),)) for x, aisle in sides for y in rows]

@@ -1,0 +1,33 @@
+"""One planner of three interchangeable parts: assignment, charging and routing."""
+
+from random import Random
+
+from ccmp.dispatch.modular.assign import make_assigner
+from ccmp.dispatch.modular.charging import STRATEGIES
+from ccmp.dispatch.modular.planner import ModularPlanner
+from ccmp.dispatch.modular.routing.cbs import ConflictBased
+from ccmp.dispatch.modular.routing.cooperative import Cooperative
+from ccmp.dispatch.modular.routing.floor import Floor
+from ccmp.dispatch.planners import CHOICES, Options
+from ccmp.model import Site
+
+__all__ = ["make_planner", "planner_on"]
+
+_ROUTERS = {"cooperative": Cooperative, "cbs": ConflictBased}
+
+
+def make_planner(site: Site, options: Options) -> ModularPlanner:
+    return planner_on(Floor(site), options)
+
+
+def planner_on(floor: Floor, options: Options) -> ModularPlanner:
+    """Planners may share a floor, one after another, and so spare its preparation."""
+    seed = options.seed or 0
+    return ModularPlanner(
+        floor,
+        options.robots,
+        Random(seed),
+        make_assigner(options.assign or CHOICES["assign"][0], Random(seed)),
+        STRATEGIES[options.charging or CHOICES["charging"][0]],
+        _ROUTERS[options.routing or CHOICES["routing"][0]],
+    )

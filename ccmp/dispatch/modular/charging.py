@@ -1,0 +1,156 @@
+"""When robots charge, and how far. Whatever is decided here, a robot below `Depot.low` is sent to charge."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from ccmp.dispatch.modular.depot import Depot, Slot, Worker
+
+
+@dataclass(slots=True)
+class Record:
+    """Running totals of the past."""
+
+    released: int = 0
+    begun: int = 0
+    served: int = 0
+    serving: float = 0.0
+    """The seconds that the served jobs took, the way to them included."""
+    estimated: float = 0.0
+    """The seconds of work in the released jobs."""
+    dated: int = 0
+    allowed: float = 0.0
+    """The seconds from release to due time, of the `dated` jobs that have one."""
+
+
+class Review(NamedTuple):
+    """Robots to call off their chargers, and when to ask again if nothing else happens."""
+
+    recalls: Sequence[Worker] = ()
+    again: float = math.inf
+
+
+class Strategy(Protocol):
+    def review(self, workers: Sequence[Worker], record: Record, now: float) -> Review:
+        """Called first at each decision."""
+
+    def level(self, worker: Worker, now: float) -> float | None:
+        """The charge to reach, if a robot that is between jobs should go for it now."""
+
+
+class Full:
+    """Charge fully, once below 30%."""
+
+    _THRESHOLD = 0.3
+
+    def __init__(self, depot: Depot) -> None:
+        self._depot = depot
+
+    def review(self, workers: Sequence[Worker], record: Record, now: float) -> Review:
+        return Review()
+
+    def level(self, worker: Worker, now: float) -> float | None:
+        return 1.0 if worker.charge < max(self._THRESHOLD, self._depot.low) else None
+
+
+class Partial(Full):
+    """If the queue would end below 20%, charge where that costs least, to 50% or enough for the queue."""
+
+    _FLOOR, _LEVEL = 0.2, 0.5
+
+    def level(self, worker: Worker, now: float) -> float | None:
+        depot, floor = self._depot, max(self._FLOOR, self._depot.low)
+        if worker.charge >= floor + self._LEVEL - self._FLOOR:
+            return None
+        node, charge, stops = worker.node, worker.charge, []
+        for job in worker.queue:
+            seconds = job.approach[node] + job.work
+            if charge >= floor:
+                stops.append((node, now, job))
+            node, charge, now = job.end, charge - seconds / depot.battery.run_time, now + seconds
+        if charge >= floor:
+            return None
+        costs = [depot.best(*stop)[0] for stop in stops]
+        if costs and costs[0] > min(costs):
+            return None
+        return max(self._LEVEL, floor + worker.charge - charge)
+
+
+class Adaptive:
+    """Keep at work as many robots as the recent arrivals and the backlog need, and charge the others.
+
+    The emptiest charge first. The fullest are called back when the need grows, or when a robot that has run
+    low is waiting for their charger.
+    """
+
+    _MEMORY = 300.0
+    """Seconds over which arrivals are averaged."""
+    _ALLOWED = 300.0
+    """Seconds that a job is taken to have, if none has a due time."""
+    _CATCH_UP = 1.0
+    """The backlog is to be cleared in this share of the time that jobs have."""
+    _FULL = 0.85
+    _WORTHWHILE = 4.0
+    """A stay lasts at least this many of the longest drives to a charger."""
+    _AMONG_EMPTIEST = 0.05
+    _PERIOD = 10.0
+
+    def __init__(self, depot: Depot) -> None:
+        self._depot = depot
+        self._clock = self._arrivals = self._spare = self._emptiest = 0.0
+        self._released, self._next = 0, 0.0
+
+    def review(self, workers: Sequence[Worker], record: Record, now: float) -> Review:
+        if now < self._next:
+            return Review(again=self._next)
+        self._next = now + self._PERIOD
+        working = [worker for worker in workers if not worker.slot]
+        self._spare = len(working) - self._needed(record, now)
+        self._emptiest = min((worker.charge for worker in working), default=1.0)
+        settled = len(working) == len(workers) and self._emptiest >= self._FULL
+        return Review(
+            self._recalls(now, short=self._spare < -1 or (not working and record.begun < record.released)),
+            math.inf if settled else self._next,
+        )
+
+    def level(self, worker: Worker, now: float) -> float | None:
+        if worker.charge >= self._depot.low:
+            turn = worker.charge < min(self._FULL, self._emptiest + self._AMONG_EMPTIEST)
+            if not (turn and self._spare >= 0.5 and self._depot.vacant()):
+                return None
+        self._spare -= 1
+        return 1.0
+
+    def _needed(self, record: Record, now: float) -> float:
+        """In robots."""
+        fading = math.exp((self._clock - now) / self._MEMORY)
+        self._arrivals = self._arrivals * fading + record.released - self._released
+        self._clock, self._released = now, record.released
+        window = self._MEMORY * -math.expm1(-(now + self._PERIOD) / self._MEMORY)
+        each = (
+            record.serving / record.served
+            if record.served
+            else 2 * record.estimated / max(record.released, 1)
+        )
+        allowed = max(record.allowed / record.dated, each, self._PERIOD) if record.dated else self._ALLOWED
+        return each * (
+            self._arrivals / window + (record.released - record.begun) / (self._CATCH_UP * allowed)
+        )
+
+    def _recalls(self, now: float, *, short: bool) -> list[Worker]:
+        depot, ready = self._depot, []
+        for first, *waiting in filter(None, depot.queues.values()):
+            slot = first.slot
+            if slot and slot.begun and now >= slot.start + self._WORTHWHILE * depot.farthest:
+                charge = self._reached(slot, now)
+                if charge >= depot.low + self._WORTHWHILE * depot.farthest / depot.battery.run_time:
+                    ready.append((bool(waiting), charge, first.number, first))
+        ready.sort(reverse=True)
+        return [worker for rank, (awaited, *_, worker) in enumerate(ready) if awaited or (short and not rank)]
+
+    def _reached(self, slot: Slot, now: float) -> float:
+        return slot.level - (slot.end - now) / self._depot.battery.charge_time
+
+
+STRATEGIES = {"full": Full, "partial": Partial, "adaptive": Adaptive}

@@ -1,0 +1,1 @@
+"""Motion that is free of conflicts, planned a trip at a time."""
