@@ -62,3 +62,9 @@ WORKBOOK_MEMORY = 1_500_000_000
 
 DISPATCHED_UNITS = 1_000_000
 """Every trip is planned and kept, at several kilobytes a unit."""
+
+# Grid solvers' path files
+
+PATH_AGENTS = 100_000
+PATH_POSITIONS = 10_000_000
+"""Agents times the steps of the longest path."""

@@ -14,8 +14,8 @@ from ccmp.cli import (
     dispatch,
     draw,
     export,
+    follow,
     importing,
-    paths,
     replay,
     reports,
     scenario,
@@ -45,7 +45,7 @@ for group in (
     dispatch,
     compare,
     scenario,
-    paths,
+    follow,
 ):
     app.add_typer(group.app)
 

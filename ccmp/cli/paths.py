@@ -1,5 +1,0 @@
-"""`ccmp paths`."""
-
-import typer
-
-app = typer.Typer()
