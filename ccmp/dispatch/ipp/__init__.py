@@ -1,4 +1,4 @@
-"""Interleaved prioritised planning with VP*, after Lehoux-Lebacque, Silander et al. See docs/ipp.md."""
+"""Interleaved prioritised planning with VP*, for large robots in narrow aisles. See docs/ipp.md."""
 
 from numbers import Integral, Real
 
@@ -10,14 +10,15 @@ MOST_MARGIN = 3600.0
 
 
 def make_planner(site: Site, options: Options) -> InterleavedPlanner:
-    """A planner whose plans stay safe if any robot runs up to `options.margin` seconds early or late."""
+    """A planner whose plans stay safe if any robot runs up to `options.margin` seconds early or late.
+
+    It keeps one order at a time at a station, whether or not it is asked to.
+    """
     margin = 0.0 if options.margin is None else options.margin
     if not (isinstance(margin, Real) and 0 <= margin <= MOST_MARGIN):
         raise InputError(f"--margin is {margin!r}; it must be from 0 to {MOST_MARGIN:,.0f} seconds.")
     if not isinstance(options.robots, Integral) or options.robots < 1:
         raise InputError(f"--robots is {options.robots!r}; it must be a whole number, 1 or more.")
-    if options.one_order_at_a_time is False:
-        raise InputError("ipp always keeps one order at a time at a station. To mix orders, use another --planner.")
     if site.robot.battery:
         raise InputError(
             f"{site.source.locate('key', 'robot')}the robots of {site.name} have a battery, and ipp plans no "

@@ -1,7 +1,9 @@
-"""The dispatching rules: the earliest available station for an order, and robot for a task."""
+"""The dispatching rules: which station takes an order, and which robots may take its tasks."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from heapq import heappop, heappush, nsmallest
+from typing import NamedTuple
 
 from ccmp.dispatch.ipp.estimates import Stage
 from ccmp.dispatch.ipp.fleet import Agent
@@ -10,22 +12,55 @@ from ccmp.dispatch.places import Place
 from ccmp.dispatch.tasks import Task
 
 
+class Candidate(NamedTuple):
+    """Alone on the floor this robot would work on a task for `seconds`, and end its drop at `finish`."""
+
+    agent: Agent
+    seconds: float
+    finish: float
+
+
+class Backlog:
+    """The units that are released and not yet delivered, and the stations that orders have been open to."""
+
+    def __init__(self) -> None:
+        self._unplanned = 0
+        self._deliveries: list[float] = []
+        self.stations: set[Place] = set()
+
+    def release(self, tasks: Sequence[Task]) -> None:
+        self._unplanned += len(tasks)
+        self.stations.update(place for end in _ends(tasks) if not end[0].at_shelf for place in end)
+
+    def deliver(self, time: float) -> None:
+        self._unplanned -= 1
+        heappush(self._deliveries, time)
+
+    def crew_limit(self, tasks: Sequence[Task], robots: int, now: float) -> int:
+        """More robots than this would only queue at the order's station, while other orders lacked them.
+
+        It is a station's share of the fleet or, if that is more, the order's share of the backlog.
+        """
+        while self._deliveries and self._deliveries[0] <= now:
+            heappop(self._deliveries)
+        units = self._unplanned + len(self._deliveries)
+        return math.ceil(max(robots / max(len(self.stations), 1), robots * len(tasks) / units))
+
+
 def named_stations(tasks: Sequence[Task]) -> list[Place]:
     """The stations that an order must use."""
-    ends = (end for task in dict.fromkeys(tasks) for end in (task.origins, task.destinations))
-    return list(dict.fromkeys(end[0] for end in ends if len(end) == 1 and not end[0].at_shelf))
+    return list(dict.fromkeys(end[0] for end in _ends(tasks) if len(end) == 1 and not end[0].at_shelf))
 
 
 def choose_station(
     routes: Routes, tasks: Sequence[Task], free: Mapping[Place, float], earliest: float
 ) -> Place | None:
-    """The station for the lines that name none, if there are any.
+    """The station for the lines that name none: one that another line names, or else the first to be free.
 
-    It is one that another line names or else the first to be free. Of those that are free by `earliest`, it
-    is the nearest to the order's shelves as the crow flies.
+    Of those that are free by `earliest`, it is the nearest to the order's shelves as the crow flies.
     """
-    ends = [end for task in dict.fromkeys(tasks) for end in (task.origins, task.destinations)]
-    stations = named_stations(tasks) or next((end for end in ends if not end[0].at_shelf), ())
+    ends = _ends(tasks)
+    stations = named_stations(tasks) or next((list(end) for end in ends if not end[0].at_shelf), [])
 
     def distance(station: Place) -> float:
         point = routes.point(routes.stops[station][0])
@@ -38,12 +73,18 @@ def choose_station(
     return min(stations, key=lambda s: (max(free.get(s, 0.0), earliest), distance(s)), default=None)
 
 
-def choose_agent(agents: Sequence[Agent], trip: Stage, now: float) -> Agent:
-    """The first robot to be free. Of those that are free now, the one that would finish the trip first."""
-    first = max(now, min(agent.free for agent in agents))
+def shortlist(agents: Iterable[Agent], trip: Stage, now: float, length: int) -> list[Candidate]:
+    """The first robots to be free. Of those that are free now, the nearest come first."""
 
-    def finish(agent: Agent) -> float:
+    def candidate(agent: Agent) -> Candidate:
         rest = agent.rests(now)[0]
-        return rest.time + trip.left(rest.pose)
+        seconds = trip.left(rest.pose)
+        return Candidate(agent, seconds, max(rest.time + seconds, trip.floor))
 
-    return min((agent for agent in agents if agent.free <= first), key=finish)
+    return nsmallest(
+        length, map(candidate, agents), key=lambda c: (max(c.agent.free, now), c.finish, c.seconds)
+    )
+
+
+def _ends(tasks: Sequence[Task]) -> list[tuple[Place, ...]]:
+    return [end for task in dict.fromkeys(tasks) for end in (task.origins, task.destinations)]

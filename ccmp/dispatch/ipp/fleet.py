@@ -8,10 +8,14 @@ from typing import NamedTuple
 from ccmp.dispatch.ipp.estimates import Estimates, Stage, Via
 from ccmp.dispatch.ipp.reservations import Booking, Closures, Hold, Reservations, departures
 from ccmp.dispatch.ipp.routes import Turn
-from ccmp.dispatch.ipp.search import Search, Step, Tuning
+from ccmp.dispatch.ipp.search import Search, Step
+from ccmp.dispatch.ipp.tuning import Tuning
 from ccmp.dispatch.logbook import Logbook, Pose
 from ccmp.dispatch.tasks import Task
 from ccmp.model import PlanningError, robot_name
+
+_LONGEST_TAIL = 8
+"""A robot that is moved on again and again may take back only so many steps, which bounds the work."""
 
 
 @dataclass(eq=False)
@@ -59,16 +63,14 @@ class Fleet:
         poses = [Pose(*self.routes.point(pose), self.routes.heading[pose]) for pose in starts]
         self._logbook = Logbook(self.routes.site, poses)
 
-    def alone(self, agent: Agent, rest: Rest, vias: Sequence[Via], ending: frozenset[int]) -> list[Step]:
-        """The best trip from `rest` if there were no other robot."""
+    def alone(self, agent: Agent, vias: Sequence[Via], ending: frozenset[int]) -> list[Step]:
+        """The best trip from where the robot waits, if there were no other robot."""
         stages = self.estimates.stages(vias, ending, agent.loaded)
         exact = Tuning(penalty=0.0, tick=1e-3)
-        return _found(agent, Search(self.estimates, stages, Closures(), exact).run(rest.pose, rest.time))
+        return _found(agent, Search(self.estimates, stages, Closures(), exact).run(agent.waits_in, 0.0))
 
-    def send(
-        self, agent: Agent, now: float, ending: frozenset[int], vias: Sequence[Via] = (), task: Task | None = None
-    ) -> list[Step]:
-        """Plan and reserve a trip through a task's `vias` to a waiting place. Returns its picks and drops.
+    def find(self, agent: Agent, now: float, ending: frozenset[int], vias: Sequence[Via] = ()) -> list[Step]:
+        """The steps from the robot's last pick or drop, through `vias`, to a waiting place.
 
         There must be a way from where the robot waits, round the places where the others do. The robot can
         then always wait until they have all stopped.
@@ -78,13 +80,28 @@ class Fleet:
         rests = rests if self._tuning.direct else rests[-1:]
         stages = self.estimates.stages(self._when_free(agent, rests[0], vias, closed), ending, agent.loaded)
         steps = None
-        for rest in _worth_trying(rests, stages[0]):
+        rests = _worth_trying(rests, stages[0])
+        if len(ending) == 1:
+            clear = closed.last_opens(self.routes.stand[min(ending)])
+            stages = [stage._replace(floor=max(stage.floor, clear)) for stage in stages]
+        for rest in rests:
             search = Search(self.estimates, stages, closed, self._tuning)
             steps = search.run(rest.pose, rest.time)
             self.visited += search.visited
             if steps is not None:
                 break
-        return self._adopt(agent, agent.tail[: rest.steps] + _found(agent, steps), task)
+        return agent.tail[: rest.steps] + _found(agent, steps)
+
+    def adopt(self, agent: Agent, steps: list[Step], task: Task | None = None) -> None:
+        """Reserve the steps in place of the robot's tail. Those up to the last pick or drop are settled."""
+        settled = max((k + 1 for k, step in enumerate(steps) if isinstance(step.deed, Via)), default=0)
+        settled = settled or max(len(steps) - _LONGEST_TAIL, 0)
+        agent.booking.stands = False
+        self.reservations.book(agent.number, self._holds(agent, steps[:settled]))
+        self._settle(agent, steps[:settled], task)
+        agent.tail = steps[settled:]
+        stay = Hold(self.routes.stand[agent.waits_in], steps[-1].end if steps else agent.free, math.inf)
+        agent.booking = self.reservations.book(agent.number, [*self._holds(agent, agent.tail), stay])
 
     def logbook(self) -> Logbook:
         """All the motion, now that every robot follows its tail to the end."""
@@ -105,17 +122,6 @@ class Fleet:
                 gaps = [gap for busy in stands for gap in departures(served, busy, 0.0, via.seconds)]
                 result[index] = via._replace(opens=min(gaps)[0] if gaps else via.opens)
         return result
-
-    def _adopt(self, agent: Agent, steps: list[Step], task: Task | None) -> list[Step]:
-        handlings = [index for index, step in enumerate(steps) if isinstance(step.deed, Via)]
-        settled = handlings[-1] + 1 if handlings else 0
-        agent.booking.stands = False
-        self.reservations.book(agent.number, self._holds(agent, steps[:settled]))
-        self._settle(agent, steps[:settled], task)
-        agent.tail = steps[settled:]
-        stay = Hold(self.routes.stand[agent.waits_in], steps[-1].end if steps else agent.free, math.inf)
-        agent.booking = self.reservations.book(agent.number, [*self._holds(agent, agent.tail), stay])
-        return [steps[index] for index in handlings]
 
     def _holds(self, agent: Agent, steps: Sequence[Step]) -> Iterator[Hold]:
         pose, time = agent.pose, agent.free
@@ -138,6 +144,11 @@ class Fleet:
             else:
                 logbook.drive(number, start, self.routes.point(pose))
             agent.pose, agent.free = pose, end
+
+
+def handlings(steps: Sequence[Step]) -> list[Step]:
+    """The picks and drops among these steps."""
+    return [step for step in steps if isinstance(step.deed, Via)]
 
 
 def _worth_trying(rests: list[Rest], stage: Stage) -> list[Rest]:

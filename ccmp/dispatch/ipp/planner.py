@@ -2,17 +2,18 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ccmp.dispatch.graph import build_graph
-from ccmp.dispatch.ipp.assignment import choose_agent, choose_station, named_stations
+from ccmp.dispatch.ipp.assignment import Backlog, Candidate, choose_station, shortlist
 from ccmp.dispatch.ipp.estimates import Estimates, Via
-from ccmp.dispatch.ipp.fleet import Agent, Fleet
-from ccmp.dispatch.ipp.parking import Waiting, own_places
+from ccmp.dispatch.ipp.fleet import Agent, Fleet, handlings
+from ccmp.dispatch.ipp.parking import own_places
 from ccmp.dispatch.ipp.roadside import Roadside
 from ccmp.dispatch.ipp.routes import Routes
-from ccmp.dispatch.ipp.search import Step, Tuning
+from ccmp.dispatch.ipp.search import Step
 from ccmp.dispatch.ipp.spots import choose_spots
+from ccmp.dispatch.ipp.tuning import Tuning
 from ccmp.dispatch.logbook import Logbook
 from ccmp.dispatch.places import Place
 from ccmp.dispatch.tasks import Stock, Task
@@ -22,7 +23,7 @@ _LEAST_PITCH = 0.5
 
 
 class InterleavedPlanner:
-    """It plans each order whole at its release, and so has nothing to decide in between."""
+    """It plans one whole order at each decision, in order of release."""
 
     def __init__(self, site: Site, robots: int, margin: float = 0.0, tuning: Tuning | None = None) -> None:
         self._routes = routes = Routes(build_graph(site, _pitch(site)))
@@ -33,23 +34,36 @@ class InterleavedPlanner:
             )
         self.reachable: Collection[Place] = routes.stops.keys()
         self.one_at_a_time = True
-        self._waiting: Waiting = own_places(routes, robots) or Roadside(
-            routes, choose_spots(routes, robots), robots
-        )
-        self._fleet = Fleet(Estimates(routes), self._waiting.starts, margin, tuning or Tuning())
-        self._orders: deque[tuple[float, Sequence[Task]]] = deque()
+        homes = own_places(routes, robots)
+        self._homes = [frozenset(poses) for poses in homes]
+        self._roadside = None if homes else Roadside(routes, choose_spots(routes, robots))
+        starts = self._roadside.starts(robots) if self._roadside else [poses[0] for poses in homes]
+        self._tuning = tuning or Tuning()
+        self._fleet = Fleet(Estimates(routes), starts, margin, self._tuning)
+        self._backlog = Backlog()
+        self._orders: deque[Sequence[Task]] = deque()
         self._station_free: dict[Place, float] = {}
-        self._ideal = self._delay = 0.0
+        self._tasks, self._ideal, self._delay = 0, 0.0, 0.0
 
     def release(self, tasks: Sequence[Task], now: float) -> None:
-        self._orders.append((now, tasks))
+        self._orders.append(tasks)
+        self._backlog.release(tasks)
 
     def next_decision(self) -> float:
-        return self._orders[0][0] if self._orders else math.inf
+        """A robot that is given a task can no longer be moved on, and blocks the road until it sets off.
+
+        So where robots wait on the roads, an order waits until a station is one usual trip from being free.
+        """
+        if not self._orders:
+            return math.inf
+        release = self._orders[0][0].order.release
+        if not (self._roadside and self._tasks):
+            return release
+        free = min((self._station_free.get(station, 0.0) for station in self._backlog.stations), default=0.0)
+        return max(release, free - self._ideal / self._tasks)
 
     def decide(self, now: float, stock: Stock) -> None:
-        while self._orders:
-            self._plan_order(self._orders.popleft()[1], now, stock)
+        self._plan_order(self._orders.popleft(), now, stock)
 
     def logbook(self) -> Logbook:
         return self._fleet.logbook()
@@ -59,26 +73,32 @@ class InterleavedPlanner:
         return {"regret": self._delay / self._ideal if self._ideal else 0.0, "states": self._fleet.visited}
 
     def _plan_order(self, tasks: Sequence[Task], now: float, stock: Stock) -> None:
-        fleet = self._fleet
-        earliest = max(now, min(agent.free for agent in fleet.agents))
-        station = choose_station(self._routes, tasks, self._station_free, earliest)
-        self.one_at_a_time &= len(named_stations(tasks)) <= 1
+        fleet, robots = self._fleet, len(self._fleet.agents)
+        station = choose_station(self._routes, tasks, self._station_free, self._horizon(now))
+        limit = self._backlog.crew_limit(tasks, robots, now) if station and self._tuning.crews else robots
+        crew: dict[int, Agent] = {}
         finished: dict[Place, float] = {}
         for task in tasks:
-            fleet.reservations.forget(max(now, min(agent.free for agent in fleet.agents)))
+            fleet.reservations.forget(self._horizon(now))
             vias = [
                 self._via(stock.open(task, task.origins), station, pick=True),
                 self._via(stock.open(task, task.destinations), station, pick=False),
             ]
-            agent = choose_agent(fleet.agents, fleet.estimates.stages(vias, None, False)[0], now)
-            handlings = self._plan_task(agent, task, vias, now)
-            ends = [via.places[step.pose] for via, step in zip(vias, handlings, strict=True)]
-            stock.claim(task, *ends)
-            for via, step in zip(vias, handlings, strict=True):
+            agent, handled = self._plan_task(
+                task, vias, crew.values() if len(crew) >= limit else fleet.agents, now
+            )
+            crew[agent.number] = agent
+            stock.claim(task, vias[0].places[handled[0].pose], vias[1].places[handled[1].pose])
+            self._backlog.deliver(handled[1].end)
+            for via, step in zip(vias, handled, strict=True):
                 if via.station:
                     free = step.end + fleet.reservations.padding
                     finished[via.station] = max(finished.get(via.station, 0.0), free)
         self._station_free |= finished
+
+    def _horizon(self, now: float) -> float:
+        """No trip that is yet to be planned can start before this."""
+        return max(now, min(agent.free for agent in self._fleet.agents))
 
     def _via(self, places: tuple[Place, ...], station: Place | None, *, pick: bool) -> Via:
         robot, stops = self._routes.site.robot, self._routes.stops
@@ -90,19 +110,35 @@ class InterleavedPlanner:
         opens = self._station_free.get(station, 0.0)
         return Via(dict.fromkeys(stops[station], station), pick, seconds, station, opens)
 
-    def _plan_task(self, agent: Agent, task: Task, vias: list[Via], now: float) -> list[Step]:
-        """Returns the pick and the drop."""
-        fleet = self._fleet
-        ideal = fleet.alone(agent, agent.rests(now)[0], vias, self._waiting.ending(agent))
-        while not isinstance(ideal[-1].deed, Via):
-            ideal.pop()
-        handlings: list[Step] = []
-        while left := vias[len(handlings) :]:
-            leg = self._waiting.make_way(fleet, agent, left, now)
-            handlings += fleet.send(agent, now, leg.ending, left[: leg.vias], task)
-        self._ideal += sum(step.end - step.start for step in ideal)
-        self._delay += max(handlings[-1].end - ideal[-1].end, 0.0)
-        return handlings
+    def _plan_task(
+        self, task: Task, vias: list[Via], agents: Iterable[Agent], now: float
+    ) -> tuple[Agent, list[Step]]:
+        """Returns the robot that takes the task, and its pick and its drop."""
+        trip = self._fleet.estimates.stages(vias, None, loaded=False)[0]
+        candidates = shortlist(agents, trip, now, self._tuning.shortlist)
+        if self._roadside:
+            chosen = min(candidates, key=lambda candidate: candidate.finish)
+            handled = self._roadside.serve(self._fleet, chosen.agent, task, vias, now)
+        else:
+            chosen, steps = self._best_trip(candidates, vias, now)
+            self._fleet.adopt(chosen.agent, steps, task)
+            handled = handlings(steps)
+        self._tasks += 1
+        self._ideal += chosen.seconds
+        self._delay += max(handled[1].end - chosen.finish, 0.0)
+        return chosen.agent, handled
+
+    def _best_trip(
+        self, candidates: list[Candidate], vias: list[Via], now: float
+    ) -> tuple[Candidate, list[Step]]:
+        """Plan the task, and a path on to parking, for each robot that might do it best."""
+        trips: list[tuple[float, Candidate, list[Step]]] = []
+        for candidate in sorted(candidates, key=lambda candidate: candidate.finish):
+            if all(candidate.finish < cost - self._tuning.tick for cost, _, _ in trips):
+                steps = self._fleet.find(candidate.agent, now, self._homes[candidate.agent.number], vias)
+                end = handlings(steps)[1].end
+                trips.append((end + self._tuning.obstruction * (end - candidate.finish), candidate, steps))
+        return min(trips, key=lambda trip: trip[0])[1:]
 
 
 def _pitch(site: Site) -> float | None:

@@ -47,7 +47,11 @@ class Closures(dict[Resource, Busy]):
         busy: Busy = []
         if entries := self._entries.get(resource):
             for start, end in sorted(
-                [(s, e) for s, e, booking in entries if e > since and booking.stands and booking.robot != robot]
+                [
+                    (s, e)
+                    for s, e, booking in entries
+                    if e > since and booking.stands and booking.robot != robot
+                ]
             ):
                 if not busy or start > busy[-1]:
                     busy += start, end
@@ -61,6 +65,10 @@ class Closures(dict[Resource, Busy]):
         busy = self[cell]
         index = bisect_right(busy, time) & ~1
         return busy[index] if index < len(busy) else math.inf
+
+    def last_opens(self, cell: int) -> float:
+        """When the last closure that has an end does end."""
+        return next((end for end in self[cell][::-2] if end < math.inf), self._since)
 
 
 class Reservations:
@@ -96,7 +104,9 @@ class Reservations:
             self._bookings = 0
             for entries in self.entries.values():
                 entries[:] = [
-                    (start, end, booking) for start, end, booking in entries if end > before and booking.stands
+                    (start, end, booking)
+                    for start, end, booking in entries
+                    if end > before and booking.stands
                 ]
 
 

@@ -13,21 +13,9 @@ from typing import NamedTuple
 from ccmp.dispatch.ipp.estimates import Estimates, Stage, Via
 from ccmp.dispatch.ipp.reservations import Closures, Hold, departures
 from ccmp.dispatch.ipp.routes import Lane, Turn
+from ccmp.dispatch.ipp.tuning import Tuning
 
 _ROUNDING = 1e-6
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """The parts of the method that an ablation turns off."""
-
-    penalty: float = 1000.0
-    """Seconds added to a state's score for each via point ahead, which drives the search deep."""
-    least_motion: bool = True
-    """Whether, of two states whose scores fall in one `tick`, the one that moves for less time comes first."""
-    tick: float = 1.0
-    direct: bool = True
-    """Whether a robot may drop its reserved path to parking, and go straight on to its next task."""
 
 
 class Run(NamedTuple):

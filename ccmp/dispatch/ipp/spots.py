@@ -84,7 +84,9 @@ class _Survey:
             while True:
                 closed.discard((min(last, node), max(last, node)))
                 onward = self._beside[node] - {last}
-                if (node, node) not in closed and not any((min(node, n), max(node, n)) in closed for n in onward):
+                if (node, node) not in closed and not any(
+                    (min(node, n), max(node, n)) in closed for n in onward
+                ):
                     break
                 two_way = self._roads.has_edge(last, node) and self._roads.has_edge(node, last)
                 if len(onward) > 1 or node in zone or (two_way and node in self._stops):
@@ -107,7 +109,8 @@ class _Survey:
         return spots if robots == 1 else []
 
     def _next_after(self, spot: int, spots: Collection[int]) -> list[int]:
-        seen, queue, found = {spot}, [spot], []
+        seen, queue = {spot}, [spot]
+        found: list[int] = []
         for node in queue:
             for other in self._roads.succ[node]:
                 if other not in seen:
@@ -117,10 +120,13 @@ class _Survey:
 
 
 def _reaches(after: dict[int, list[int]], first: int, barred: int, wanted: int) -> bool:
-    """Whether `wanted` spots, `first` included, can be reached from it without passing `barred`."""
+    """Whether `wanted` spots, `first` included, can be reached from it without passing `barred`.
+
+    There are more spots than that, and `barred` leads to all. So it is enough to reach those next after it.
+    """
     seen, queue = {barred, first}, [first]
     for spot in queue:
-        if len(queue) >= wanted:
+        if len(queue) >= wanted or seen.issuperset(after[barred]):
             return True
         fresh = [other for other in after[spot] if other not in seen]
         seen.update(fresh)

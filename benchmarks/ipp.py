@@ -1,0 +1,113 @@
+"""Reproduce the figures in docs/ipp.md, as a Markdown table.
+
+    python benchmarks/ipp.py [--instances N] [VARIANT ...]
+
+Each instance is ten orders for ten robots on traffic_systems/narrow_aisles.yaml, and every plan is verified.
+CPU seconds cover building the routing graph and planning, and neither reading the site nor verifying.
+"""
+
+import argparse
+import random
+import statistics
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from ccmp.dispatch.ipp.planner import InterleavedPlanner
+from ccmp.dispatch.ipp.tuning import Tuning
+from ccmp.dispatch.logbook import Logbook
+from ccmp.dispatch.loop import EventLoop
+from ccmp.formats.site_file import read_site
+from ccmp.model import Order, OrderLine, Plan, Site
+
+SITE = Path(__file__).resolve().parent.parent / "traffic_systems" / "narrow_aisles.yaml"
+ROBOTS = ORDERS = 10
+MOST_TASKS = 4
+ONE_MORE = 0.6914
+"""The chance that an order has another task, which makes the mean 2.5."""
+
+VARIANTS = {
+    "default": (Tuning(), 0.0),
+    "first-robot": (Tuning(shortlist=1), 0.0),
+    "no-crews": (Tuning(crews=False), 0.0),
+    "first-robot-no-crews": (Tuning(shortlist=1, crews=False), 0.0),
+    "no-penalty": (Tuning(penalty=0.0), 0.0),
+    "no-tie-break": (Tuning(least_motion=False), 0.0),
+    "always-park": (Tuning(direct=False), 0.0),
+    "margin-2": (Tuning(), 2.0),
+    "margin-4": (Tuning(), 4.0),
+}
+HEADER = ("variant", "verified", "regret (%)", "makespan (min)", "moving (min)", "states", "CPU (s)")
+
+
+class Result(NamedTuple):
+    regret: float
+    makespan: float
+    moving: float
+    states: float
+    seconds: float
+
+
+class TimedPlanner(InterleavedPlanner):
+    """It reads the CPU clock when planning is over, and verification has not begun."""
+
+    def logbook(self) -> Logbook:
+        logbook, self.finished = super().logbook(), time.process_time()
+        return logbook
+
+
+def instance(site: Site, seed: int) -> list[Order]:
+    """Each order goes all to a station or all from one, and its shelves are drawn uniformly."""
+    rng, shelves, orders = random.Random(f"ipp {seed}"), list(site.shelves), []
+    for number in range(1, ORDERS + 1):
+        tasks = 1
+        while tasks < MOST_TASKS and rng.random() < ONE_MORE:
+            tasks += 1
+        end = rng.choice(["origin", "destination"])
+        lines = tuple(OrderLine("load", 1, **{end: shelf}) for shelf in rng.choices(shelves, k=tasks))
+        orders.append(Order(f"order{number}", 0.0, lines))
+    return orders
+
+
+def seconds_moving(plan: Plan) -> float:
+    stretches = plan.blocks[0].motion.whole()
+    rolling = (stretches["speed"] != 0) | (stretches["accel"] != 0)
+    return float((stretches["start"][1:] - stretches["start"][:-1])[rolling[:-1]].sum())
+
+
+def solve(site: Site, orders: list[Order], tuning: Tuning, margin: float) -> Result:
+    began = time.process_time()
+    planner = TimedPlanner(site, ROBOTS, margin, tuning)
+    loop = EventLoop(site, "ipp", planner)
+    for order in orders:
+        loop.submit(order)
+    plan, details, seconds = loop.finish(), planner.details(), planner.finished - began
+    return Result(
+        100 * details["regret"], plan.makespan / 60, seconds_moving(plan) / 60, details["states"], seconds
+    )
+
+
+def quartiles(values: tuple[float, ...], digits: int) -> str:
+    low, median, high = (f"{value:,.{digits}f}" for value in statistics.quantiles(values, n=4))
+    return f"{median} ({low}–{high})"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("variants", nargs="*", metavar="VARIANT", help=", ".join(VARIANTS))
+    parser.add_argument("--instances", type=int, default=100)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.variants) - set(VARIANTS):
+        parser.error(f"there is no variant {min(unknown)}")
+    if arguments.instances < 2:
+        parser.error("quartiles need at least two instances")
+    site = read_site(SITE)
+    print(f"| {' | '.join(HEADER)} |\n{'|---' * len(HEADER)}|")
+    for name in arguments.variants or ["default"]:
+        results = [solve(site, instance(site, seed), *VARIANTS[name]) for seed in range(arguments.instances)]
+        cells = map(quartiles, zip(*results, strict=True), (1, 1, 0, 0, 2))
+        print(f"| {name} | {len(results)} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
