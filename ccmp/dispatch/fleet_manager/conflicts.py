@@ -63,8 +63,8 @@ class ConflictManager:
 
     def _way_out(self, start: int, needed_until: Mapping[int, float], barred: int) -> list[int] | None:
         """To the node where the robot could soonest rest out of the way, never through `barred`."""
-        timetable = self._timetable
-        parents, heap = {start: start}, [(max(timetable.now, timetable.resting[start].leave), True, start)]
+        timetable, evicted = self._timetable, self._timetable.resting[start]
+        parents, heap = {start: start}, [(max(timetable.now, evicted.leave), True, start)]
         while heap:
             step, passing, node = heappop(heap)
             if not passing:
@@ -76,7 +76,7 @@ class ConflictManager:
                         heappush(heap, (max(step, rest.leave) + 2, True, other))
                         continue
                     heappush(heap, (step + 1, True, other))
-                    free = max([step, *(stay.leave for stay in timetable.stays[other])]) + 1
+                    free = max(step + 1, timetable.free_from(other, evicted.robot))
                     if free >= needed_until.get(other, 0):
                         heappush(heap, (free, False, other))
         return None

@@ -107,7 +107,10 @@ class FleetManager:
         return [arrivals[k] + held for k, held in ends]
 
     def _book_by_untangling(self, robot: int, goals: Sequence[Goal]) -> list[int] | None:
-        """Shuffle towards each goal in turn, until the rest of the job can be booked directly."""
+        """Shuffle towards each goal in turn, until the rest of the job can be booked directly.
+
+        That is dear to try in a crowd, so it is tried after the robot's 1st, 2nd, 4th, 8th... move.
+        """
         self.untanglings += 1
         arrivals: list[int] = []
         rests = self.timetable.rests
@@ -115,11 +118,13 @@ class FleetManager:
             node = rests[robot].node
             if (ways := untangle(self.network, node, self.timetable.resting.keys() - {node}, goal)) is None:
                 return None
+            moved = 0
             for way in ways:
                 own = way[0] == rests[robot].node
                 self._conflicts.shift(way)
-                if own and (remaining := self._book_directly(rests[robot], goals[k:])):
-                    return arrivals + remaining
+                moved += own
+                if own and moved.bit_count() == 1 and (rest := self._book_directly(rests[robot], goals[k:])):
+                    return arrivals + rest
             reached = self._book_directly(rests[robot], [goal])
             assert reached, "the way is clear"
             arrivals += reached

@@ -18,20 +18,18 @@ def tailor_made(timetable: Timetable, trip: Trip) -> list[int] | None:
     node at once.
     """
     origin, start, path, holds = trip
-    robot, stays, last = origin.robot, timetable.stays, len(path) - 1
+    robot, last = origin.robot, len(path) - 1
     arrivals = [start] * len(path)
-    arrivals[last] = max([start, *(stay.leave + 1 for stay in stays[path[last]] if stay.robot != robot)])
+    arrivals[last] = max(start, timetable.free_from(path[last], robot))
     k = 1
     while k <= last and arrivals[0] == start:
         arrive = max(arrivals[k], arrivals[k - 1] + holds[k - 1] + 1)
-        while timetable.closes_ring(path[k - 1], path[k], arrive - 1):
+        while timetable.closes_ring(path[k - 1], path[k], arrive - 1, robot):
             arrive += 1
         arrivals[k] = arrive
-        for stay in stays[path[k - 1]]:
-            if stay.arrive < arrive and stay.leave >= arrivals[k - 1] and stay.robot != robot:
-                k -= 1
-                arrivals[k] = stay.leave + 1
-                break
+        if (stay := timetable.next_stay(path[k - 1], arrivals[k - 1], robot)) and stay.arrive < arrive:
+            k -= 1
+            arrivals[k] = stay.leave + 1
         else:
             k += 1
     return arrivals if arrivals[0] == start else None

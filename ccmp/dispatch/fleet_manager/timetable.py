@@ -1,8 +1,12 @@
 """Where every robot will be at every step, as far as has been decided."""
 
+from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
+
+_LEAVE = attrgetter("leave")
 
 
 @dataclass(eq=False, slots=True)
@@ -44,7 +48,7 @@ class Timetable:
         self.resting = {rest.node: rest for rest in self.rests}
         """By node."""
         self.stays: list[list[Stay]] = [[] for _ in range(nodes)]
-        """By node, the stays that are not over."""
+        """By node, the stays that are not over, in order of time."""
         self.current = list(self.rests)
         """By robot, the stay at this step."""
         self._journal: list[tuple[Stay, int, Stay | None]] = []
@@ -82,16 +86,24 @@ class Timetable:
         while len(self._journal) > keep:
             self._continue(*self._journal.pop())
 
-    def closes_ring(self, source: int, target: int, step: int) -> bool:
-        """Whether leaving `source` for `target` after this step would be a swap, or complete a rotation."""
-        while target != source:
-            for stay in self.stays[target]:
-                if stay.leave == step and stay.next:
-                    target = stay.next.node
-                    break
-            else:
-                return False
-        return True
+    def next_stay(self, node: int, step: int, robot: int) -> Stay | None:
+        """The first stay on a node, by another than this robot, that is not over before this step."""
+        stays = self.stays[node]
+        for k in range(bisect_left(stays, step, key=_LEAVE), len(stays)):
+            if stays[k].robot != robot:
+                return stays[k]
+        return None
+
+    def free_from(self, node: int, robot: int) -> int:
+        """The step from which no other robot is booked on a node."""
+        return next((stay.leave + 1 for stay in reversed(self.stays[node]) if stay.robot != robot), 0)
+
+    def closes_ring(self, source: int, target: int, step: int, robot: int) -> bool:
+        """Whether going from `source` to `target` after this step is a swap, or completes a rotation."""
+        while (stay := self.next_stay(target, step, robot)) and stay.leave == step and stay.next:
+            if (target := stay.next.node) == source:
+                return True
+        return False
 
     def departures(self) -> Iterator[tuple[Stay, Stay]]:
         """The stays that end at this step, each with the one that follows."""
@@ -117,5 +129,5 @@ class Timetable:
         origin.leave, origin.next, stay = leave, following, origin
         while stay.next:
             stay = stay.next
-            self.stays[stay.node].append(stay)
+            insort(self.stays[stay.node], stay, key=_LEAVE)
         self.rests[stay.robot] = self.resting[stay.node] = stay

@@ -46,7 +46,7 @@ def _clauses(timetable: Timetable, trip: Trip, arrivals: list[Any]) -> Iterator[
         for stay in others[k]:
             yield [leave < stay.arrive, arrivals[k] > stay.leave]
         for stay in others[k + 1]:
-            if timetable.closes_ring(source, target, stay.leave):
+            if timetable.closes_ring(source, target, stay.leave, trip.origin.robot):
                 yield [leave != stay.leave]
     for stay in others[-1]:
         yield [arrivals[-1] > stay.leave]
