@@ -25,6 +25,9 @@ class PlannerOptions(TypedDict, total=False):
     assign: str | None
     charging: str | None
     routing: str | None
+    stops: str | None
+    waypoints: str | None
+    noise: float | None
 
 
 class DispatchOptions(PlannerOptions, TableOptions, total=False):

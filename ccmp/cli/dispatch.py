@@ -54,6 +54,12 @@ def dispatch(
     assign: Annotated[str | None, _method("assign", "modular's assignment")] = None,
     charging: Annotated[str | None, _method("charging", "modular's charging")] = None,
     routing: Annotated[str | None, _method("routing", "modular's routing")] = None,
+    stops: Annotated[str | None, _method("stops", "learning's order of stops")] = None,
+    waypoints: Annotated[str | None, _method("waypoints", "learning's ways between stops")] = None,
+    noise: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="learning's mean delay to work and travel. Default: 0.1."),
+    ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="For planners that draw at random.")] = None,
     as_json: Json = False,
     *,
@@ -76,6 +82,9 @@ def dispatch(
             assign=assign,
             charging=charging,
             routing=routing,
+            stops=stops,
+            waypoints=waypoints,
+            noise=noise,
             seed=seed,
             **options,
         )

@@ -17,7 +17,9 @@ app = typer.Typer()
 def scenario(
     name: Annotated[
         str,
-        typer.Argument(metavar="NAME", help="matrix, small-matrix, cross-dock, production-line or storage."),
+        typer.Argument(
+            metavar="NAME", help="matrix, small-matrix, cross-dock, production-line, storage or factory."
+        ),
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="For site.yaml and orders.csv.")

@@ -24,6 +24,7 @@ PLANNERS = {
     "fleet-manager": Entry("ccmp.dispatch.fleet_manager", ("seed", "scheduler", "execution")),
     "ipp": Entry("ccmp.dispatch.ipp", ("one_order_at_a_time", "margin")),
     "modular": Entry("ccmp.dispatch.modular", ("seed", "assign", "charging", "routing")),
+    "learning": Entry("ccmp.dispatch.learning", ("seed", "stops", "waypoints", "noise")),
 }
 CHOICES = {
     "scheduler": ("tailor-made", "z3"),
@@ -31,6 +32,8 @@ CHOICES = {
     "assign": ("penalty", "rule", "ortools", "hgs", "auction", "trading", "set-masr"),
     "charging": ("adaptive", "full", "partial"),
     "routing": ("cooperative", "cbs"),
+    "stops": ("learned", "greedy"),
+    "waypoints": ("shortest", "learned"),
 }
 """The values of the options that name a method. The first is the default."""
 
@@ -48,6 +51,9 @@ class Options:
     assign: str | None = None
     charging: str | None = None
     routing: str | None = None
+    stops: str | None = None
+    waypoints: str | None = None
+    noise: float | None = None
 
     def __post_init__(self) -> None:
         for name, least in (("robots", 1), ("seed", 0)):
@@ -57,6 +63,8 @@ class Options:
                 raise InputError(f"{_flag(name)} is {value!r}; it must be a whole number, {least} or more.")
         if self.margin is not None and not (isinstance(self.margin, Real) and 0 <= self.margin < math.inf):
             raise InputError(f"--margin is {self.margin!r}; it must be a number of seconds, zero or more.")
+        if self.noise is not None and not (isinstance(self.noise, Real) and 0 <= self.noise <= 1):
+            raise InputError(f"--noise is {self.noise!r}; it must be from 0 to 1, as in 0.1 for 10% longer.")
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{_flag(name)} is {value!r}. Choose from {', '.join(choices)}.")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ccmp.design.scenarios.cross_dock import cross_dock
+from ccmp.design.scenarios.factory import factory
 from ccmp.design.scenarios.matrix import matrix, small_matrix
 from ccmp.design.scenarios.production_line import production_line
 from ccmp.design.scenarios.storage import storage
@@ -25,4 +26,5 @@ SCENARIOS = {
     "cross-dock": Scenario(cross_dock, robots=22),
     "production-line": Scenario(production_line, robots=13),
     "storage": Scenario(storage, robots=9),
+    "factory": Scenario(factory, robots=20, hours=1.0, planner="learning"),
 }
