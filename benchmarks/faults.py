@@ -1,7 +1,7 @@
 """Check that inputs over the limits are refused quickly, and that kills damage nothing. It needs Linux.
 
     python benchmarks/faults.py limits [CASE ...]
-    python benchmarks/faults.py kills [--kills 50] [--seed 0]
+    python benchmarks/faults.py kills [synth] [export] [--kills 50] [--seed 0]
 
 Each prints a table, and exits with status 1 if anything is amiss.
 """
@@ -33,7 +33,7 @@ OLD = b"an earlier file"
 SITE, WORKLOAD = ROOT / "traffic_systems/warehouse1.yaml", ROOT / "workloads/warehouse1.1000.csv"
 JOBS = {
     "synth": ["synth", WORKLOAD, "--site", SITE, "--robots", "10", "--solver", "cbc"],
-    "export": ["export", "../synth.whole", "--format", "csv", "--dt", "0.005"],
+    "export": ["export", "../synth.whole", "--format", "csv", "--dt", "0.05"],
 }
 
 
@@ -69,7 +69,7 @@ def check_limits(names: list[str]) -> bool:
     return good
 
 
-def check_kills(kills: int, rng: random.Random) -> bool:
+def check_kills(names: list[str], kills: int, rng: random.Random) -> bool:
     """Each job is stopped so many times, after a random share of the CPU time that it needs."""
     good = True
     for name, job in JOBS.items():
@@ -77,6 +77,8 @@ def check_kills(kills: int, rng: random.Random) -> bool:
         for _ in range(2):  # the first run may compile kernels
             status, errors, seconds = finish(start([*job, "-o", f"../{name}.whole"], cwd=name))
             assert status == 0, errors
+        if names and name not in names:
+            continue
         tally: Counter[str] = Counter()
         while tally["kills"] < kills:
             number = rng.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
@@ -130,7 +132,7 @@ def main() -> None:
         if arguments.check == "limits":
             good = check_limits(arguments.cases)
         else:
-            good = check_kills(arguments.kills, random.Random(arguments.seed))
+            good = check_kills(arguments.cases, arguments.kills, random.Random(arguments.seed))
     sys.exit(0 if good else 1)
 
 
