@@ -21,6 +21,7 @@ import numpy as np
 from PIL import Image
 
 import ccmp
+from ccmp.api.follow import follow_paths
 from ccmp.formats import plan_chunks
 from ccmp.formats.orders import read_orders
 from ccmp.formats.plan_file import write_plan
@@ -30,6 +31,7 @@ from ccmp.formats.tables import TableWarning, read_stock, read_workload
 from ccmp.model import CHARGING, Battery, Charger, Mode, Order, OrderLine, Site, Traffic, box
 from tests import floors, plans
 from tests.formats.importers import samples
+from tests.formats.solver_paths import files as solved
 from tests.formats.tables.files import workbook
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -211,6 +213,20 @@ def workbook_seeds() -> Iterator[Parts]:
             yield [name.encode() + b"\n" + archive.read(name) for name in names]
 
 
+def use_paths(parts: Parts) -> None:
+    """Follow a solver's paths on one small map. A second part is RHCR's tasks."""
+    site = Path("site.yaml") if Path("site.yaml").exists() else solved.imported()
+    tasks = saved("tasks.txt", b"".join(parts[1:])) if parts[1:] else None
+    execution = ("passage", "lock-step")[len(parts[0]) % 2]
+    follow_paths(saved("paths.txt", parts[0]), site, tasks=tasks, execution=execution, output="plan.ccmp")
+
+
+def path_seeds() -> Iterator[Parts]:
+    for text in (solved.AGENTS, solved.STEPS, solved.LOG, solved.DELIVERIES, solved.BY_COLUMNS):
+        yield [text.encode()]
+    yield [solved.BY_ROWS.encode(), solved.TASKS.encode()]
+
+
 GOODS = (
     "product,quantity\nbolt,40\n007,12.0\nbolt,-2\n",
     'sep=;\r\nWoche 3\r\n\r\nSKU;Note;PCS\r\nécrou;"a;\nb";1.200\r\n\'=1;;1 000,0\r\nTotal;;2200',
@@ -241,5 +257,6 @@ TARGETS = {
     "plan": Target(use_plan, plan_seeds),
     "tables": Target(reading(read_stock, read_workload), tables(*GOODS)),
     "xlsx": Target(reading(read_workload, read_orders), workbook_seeds),
+    "paths": Target(use_paths, path_seeds),
     "orders": Target(reading(read_orders), tables(*ORDERS)),
 }

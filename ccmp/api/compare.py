@@ -62,7 +62,8 @@ def compare_planners(
     from ccmp.dispatch import contest
 
     entrants = _entrants(planners, robots)
-    files = list(dict.fromkeys(map(os.fspath, [plans] if isinstance(plans, str | os.PathLike) else plans)))
+    given = [plans] if isinstance(plans, str | os.PathLike) else plans
+    files = list(dict.fromkeys(os.fspath(path) for path in given))
     if not entrants and not files:
         raise InputError("There is nothing to compare. Name a planner, or a plan file.")
     require_time_limit(give_up)

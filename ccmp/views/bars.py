@@ -59,7 +59,7 @@ def _panel(axes: Axes, measure: _Measure, rows: Sequence[Standing]) -> None:
     unit, size = (measure.unit, 1) if measure.unit else _time_unit(known)
     for rank, (row, value) in enumerate(zip(rows, values, strict=True)):
         if value is None:
-            label, colour = "not known" if row.status == "ok" else row.status, style.MUTED
+            label, colour = "not known" if row.status == "ok" else str(row.status), style.MUTED
         else:
             axes.barh(rank, value / size, 0.68, color=_BEST if value == measure.best(known) else _BAR)
             label, colour = _figure(value / size), style.INK

@@ -22,11 +22,11 @@ def read_paths(path: Path, board: Board, tasks: Path | None = None, numbering: s
     listing = Listing(path, "path file")
     first = listing.lines[0]
     if rhcr.BEGINNING.fullmatch(first.text):
-        return rhcr.read(listing, board, tasks and Listing(tasks, "task file"), numbering)
-    for form in (agents, timesteps):
-        if form.BEGINNING.match(first.text):
+        return rhcr.read(listing, board, Listing(tasks, "task file") if tasks else None, numbering)
+    for beginning, read in ((agents.BEGINNING, agents.read), (timesteps.BEGINNING, timesteps.read)):
+        if beginning.match(first.text):
             if tasks or numbering:
                 problem = "--tasks and --numbering are for RHCR's paths, and these are in another form"
                 listing.refuse(None, problem, "Leave them out.")
-            return form.read(listing, board)
+            return read(listing, board)
     listing.refuse(first.number, f"{quoted(first.text)} does not begin any path file that ccmp reads", _FORMS)
