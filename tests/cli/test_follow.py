@@ -25,7 +25,7 @@ def test_bare_paths_give_a_valid_plan_of_motion_alone():
     result = json.loads(run("follow", saved("p.txt", AGENTS), "--json").stdout)
     assert (result["robots"], result["steps"], result["units"], result["makespan"]) == (2, 4, 0, None)
     assert ccmp.verify_plan("plan.ccmp").ok
-    states = exported("csv", dt=result["duration"] - 1e-4)
+    states = exported("csv", end=result["duration"], dt=result["duration"])
     assert [(float(s["x"]), float(s["y"])) for s in states] == [path[k] for k in (0, -1) for path in CENTRES]
 
 
