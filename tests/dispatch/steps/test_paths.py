@@ -109,15 +109,16 @@ def test_a_square_rotates_amid_standing_robots():
     assert driven(open_floor(4, 4), paths, lock_step=False).duration > 2
 
 
-def test_a_long_ring_rotates_on_its_roads():
-    ring = rim(3, 3)
-    assert driven(on_roads(open_floor(3, 3), ring), rotation(ring, 2), lock_step=False).duration > 4
+@pytest.mark.parametrize("ring", [rim(3, 3), rim(4, 2)])
+def test_a_long_ring_rotates_on_its_roads(ring):
+    assert driven(on_roads(open_floor(4, 3), ring), rotation(ring, 2), lock_step=False).duration > 4
 
 
-def test_a_square_cannot_rotate_on_roads():
-    paths = [[path[0], *path] for path in rotation(rim(2, 2))]
+@pytest.mark.parametrize("ring", [rim(2, 2), rim(3, 2)])
+def test_a_short_ring_cannot_rotate_on_roads(ring):
+    paths = [[path[0], *path] for path in rotation(ring)]
     with pytest.raises(UnservableError, match=r"step 1 to 2, R1 at \(0.5, 0.5\).*without leaving the roads"):
-        driven(on_roads(open_floor(2, 2), rim(2, 2)), paths, lock_step=False)
+        driven(on_roads(open_floor(3, 2), ring), paths, lock_step=False)
 
 
 def test_a_square_cannot_rotate_where_walls_leave_no_room():
