@@ -1,25 +1,35 @@
 """A compiler for warehouse traffic: from a floor and an order file to a verified motion plan.
 
-The names here are the public API, one function for each command. The subpackages are internal.
+The names here are the public API, one function for each command. Each is imported on first use. The
+subpackages are internal.
 """
 
-from ccmp.advice.results import ContractLoad, Deadline, Explanation, WhatIf
-from ccmp.api.design import Design, design_site, generate_site
-from ccmp.api.draw import draw_site
-from ccmp.api.explain import explain_workload
-from ccmp.api.export import export_plan, export_site
-from ccmp.api.importing import Imported, import_site
-from ccmp.api.init import init_project
-from ccmp.api.slot import Slotting, slot_products
-from ccmp.api.sweep import SweepRow, sweep_fleets
-from ccmp.api.synth import Summary, synthesize
-from ccmp.api.validate import validate_site
-from ccmp.api.verify import verify_plan
-from ccmp.design.outcome import Change
-from ccmp.model import CcmpError, Finding, InputError, PlanningError, UnservableError
-from ccmp.verify import Verdict, Violation
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "advice.results": "ContractLoad Deadline Explanation WhatIf",
+    "api.design": "Design design_site generate_site",
+    "api.dispatch": "Dispatched Dispatcher dispatch_orders",
+    "api.draw": "draw_site",
+    "api.explain": "explain_workload",
+    "api.export": "Exported export_plan export_site",
+    "api.importing": "Imported import_site",
+    "api.init": "init_project",
+    "api.replay": "Replay replay_plan",
+    "api.simulate": "Simulation simulate_plan",
+    "api.slot": "Slotting slot_products",
+    "api.sweep": "SweepRow sweep_fleets",
+    "api.synth": "Summary synthesize",
+    "api.validate": "validate_site",
+    "api.verify": "verify_plan",
+    "design.outcome": "Change",
+    "formats.tables": "TableWarning",
+    "model": "CcmpError Finding InputError PlanningError UnservableError",
+    "verify": "Verdict Violation",
+}
 
 __all__ = [
     "CcmpError",
@@ -27,20 +37,27 @@ __all__ = [
     "ContractLoad",
     "Deadline",
     "Design",
+    "Dispatched",
+    "Dispatcher",
     "Explanation",
+    "Exported",
     "Finding",
     "Imported",
     "InputError",
     "PlanningError",
+    "Replay",
+    "Simulation",
     "Slotting",
     "Summary",
     "SweepRow",
+    "TableWarning",
     "UnservableError",
     "Verdict",
     "Violation",
     "WhatIf",
     "__version__",
     "design_site",
+    "dispatch_orders",
     "draw_site",
     "explain_workload",
     "export_plan",
@@ -48,9 +65,42 @@ __all__ = [
     "generate_site",
     "import_site",
     "init_project",
+    "replay_plan",
+    "simulate_plan",
     "slot_products",
     "sweep_fleets",
     "synthesize",
     "validate_site",
     "verify_plan",
 ]
+
+if TYPE_CHECKING:
+    from ccmp.advice.results import ContractLoad, Deadline, Explanation, WhatIf
+    from ccmp.api.design import Design, design_site, generate_site
+    from ccmp.api.dispatch import Dispatched, Dispatcher, dispatch_orders
+    from ccmp.api.draw import draw_site
+    from ccmp.api.explain import explain_workload
+    from ccmp.api.export import Exported, export_plan, export_site
+    from ccmp.api.importing import Imported, import_site
+    from ccmp.api.init import init_project
+    from ccmp.api.replay import Replay, replay_plan
+    from ccmp.api.simulate import Simulation, simulate_plan
+    from ccmp.api.slot import Slotting, slot_products
+    from ccmp.api.sweep import SweepRow, sweep_fleets
+    from ccmp.api.synth import Summary, synthesize
+    from ccmp.api.validate import validate_site
+    from ccmp.api.verify import verify_plan
+    from ccmp.design.outcome import Change
+    from ccmp.formats.tables import TableWarning
+    from ccmp.model import CcmpError, Finding, InputError, PlanningError, UnservableError
+    from ccmp.verify import Verdict, Violation
+else:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"ccmp.{home}"), name)
+        raise AttributeError(f"module 'ccmp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -19,6 +19,8 @@ ITEMS = 200_000
 CLOSE_PAIRS = 40_000
 CLOSE_PAIRS_EACH = 50
 """Things that are close are judged pair by pair. A site may have `CLOSE_PAIRS`, and this many a thing."""
+ROAD_SEPARATIONS = 200_000
+"""The roads' whole length, in the robots' separations: planners lay a place to stand on each."""
 
 # Layouts to import
 

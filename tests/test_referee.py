@@ -51,3 +51,12 @@ def test_the_referee_accepts_a_real_order_file(shared, tmp_path, schedule):
     )
     assert (summary.products, summary.units) == (1050, 5425)
     assert refereed(shared, site, clean, tmp_path / "plan", "--stock", stock)["units"] == 5425
+
+
+@pytest.mark.parametrize("name", ["warehouse1", "sorting_center"])
+def test_the_referee_accepts_traffic_for_arriving_orders(shared, tmp_path, name):
+    site, workload = ROOT / f"traffic_systems/{name}.yaml", ROOT / f"workloads/{name}.100.csv"
+    lines = (f"{k},{4 * k},{row}\n" for k, row in enumerate(workload.read_text().splitlines()[1:]))
+    (orders := tmp_path / "orders.csv").write_text("order,release,product,quantity\n" + "".join(lines))
+    result = ccmp.dispatch_orders(orders, site, robots=20, output=tmp_path / "plan")
+    assert refereed(shared, site, workload, tmp_path / "plan")["makespan"] == pytest.approx(result.makespan)

@@ -7,7 +7,7 @@ from itertools import count
 from ccmp.advice.forecast import Demand, Forecaster
 from ccmp.contracts import Contract, LinearModel, Row, Var, compile_model, compose, conjoin, irreducible
 from ccmp.flow.bound import solve_relaxed
-from ccmp.flow.rolling_contracts import RunFlow, fleet_contract, traffic_system
+from ccmp.flow.rolling_contracts import RunFlow, charged_fleet, traffic_system
 from ccmp.model import PlanningError
 from ccmp.solvers import Solution, Solver, conflict
 
@@ -66,7 +66,7 @@ def _rows(forecaster: Forecaster, demand: Demand, robots: int) -> tuple[Var, lis
     visits = {road: Var(f"visits on road {road}") for road in timing.shelf_stop}
     flow = RunFlow(layout, timing, lambda road: visits[road] + 0, loose_ends=True)
     wanted = Contract(_WORKLOAD, guarantees=[var == demand.visits(road) for road, var in visits.items()])
-    system = compose(traffic_system(flow), fleet_contract(robots, flow))
+    system = compose(traffic_system(flow), charged_fleet(robots, flow))
     roads = {f"road {lane.road}" for lane in layout.lanes}
     return flow.makespan, [
         row._replace(contract=_CONSERVATION) if row.contract in roads and row.role == "guarantees" else row

@@ -87,8 +87,15 @@ class Forecaster:
         return seconds / (self.layout.site.shelf_time + self.timing.swap)
 
     def forecast(self, demand: Demand, robots: int) -> Forecast:
-        """The best flow of at most so many robots."""
-        model = SteadyFlow(self.layout, self.timing, demand.visits, min(robots, self.most_robots))
+        """The best flow of at most so many robots, which charge if one charge would not last."""
+        forecast, battery = self._forecast(demand, robots, charging=False), self.layout.site.robot.battery
+        if battery and forecast.steady_time > battery.run_time:
+            return self._forecast(demand, robots, charging=True)
+        return forecast
+
+    def _forecast(self, demand: Demand, robots: int, *, charging: bool) -> Forecast:
+        robots = min(robots, self.most_robots)
+        model = SteadyFlow(self.layout, self.timing, demand.visits, robots, charging=charging)
         most = FULLEST * model.flow.makespan
         room = Contract("headroom", assumes=[queue.busy <= most for queue in model.queues])
         solution = model.solve(conjoin(demand.contract, room, _in_passing(model.flow)), self.solver)

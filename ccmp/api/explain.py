@@ -29,13 +29,13 @@ def explain_workload(
     cover the workload, and `PlanningError` if a solver fails.
     """
     from ccmp.advice.explanation import explain
-    from ccmp.layout import build_layout
     from ccmp.solvers import choose_solver
+    from ccmp.synthesis.scope import traffic_layout
 
     require_count("The number of robots", robots)
     require_time_limit(time_limit)
     chosen = choose_solver(solver)
     wanted = read_demand(workload, options)
     progress("Checking the site", None)
-    layout = build_layout(read_sound_site(site, stock)[0])
+    layout = traffic_layout(read_sound_site(site, stock)[0])
     return explain(layout, wanted, robots=robots, time_limit=time_limit, solver=chosen, progress=progress)

@@ -60,8 +60,8 @@ def slot_products(
     """
     from ccmp.advice.slotting import place_products
     from ccmp.formats.stock_writer import write_stock
-    from ccmp.layout import build_layout
     from ccmp.solvers import choose_solver
+    from ccmp.synthesis.scope import traffic_layout
 
     require_count("The capacity", capacity)
     require_count("The number of robots", robots)
@@ -71,7 +71,7 @@ def slot_products(
     progress("Checking the site", None)
     model = read_sound_site(site, None, stocked=False)[0]
     placed = place_products(
-        build_layout(model), wanted, capacity=capacity, robots=robots, solver=chosen, progress=progress
+        traffic_layout(model), wanted, capacity=capacity, robots=robots, solver=chosen, progress=progress
     )
     sorts = model.mode == Mode.SORT
     write_stock(((lot.shelf, lot.product, UNLIMITED if sorts else lot.units) for lot in placed.lots), output)

@@ -1,5 +1,13 @@
 """The command line: parse, call the library, print."""
 
-from ccmp.cli.commands import main
+import signal
+import sys
 
-__all__ = ["main"]
+
+def main() -> None:
+    """Run the command in `sys.argv`. Ctrl-C is heard even while the commands are still being imported."""
+    try:
+        from ccmp.cli import commands
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+    commands.main()

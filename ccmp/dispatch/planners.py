@@ -92,6 +92,9 @@ def make_planner(name: str, site: Site, options: Options) -> "Planner":
         if option not in PLANNERS[name].options:
             takers = " or ".join(other for other, entry in PLANNERS.items() if option in entry.options)
             raise InputError(f"The {name} planner takes no {_flag(option)}. Leave it out, or use {takers}.")
+    from ccmp.synthesis.scope import require_plannable
+
+    require_plannable(site)
     planner: Planner = import_module(PLANNERS[name].package).make_planner(site, options)
     return planner
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from ccmp.contracts import Contract, Linear, compile_model, compose, conjoin
-from ccmp.flow.rolling_contracts import RunFlow, fleet_contract, traffic_system
+from ccmp.flow.rolling_contracts import RunFlow, charged_fleet, traffic_system
 from ccmp.flow.supply import Supply
 from ccmp.flow.timing import measure
 from ccmp.layout import Layout
@@ -28,7 +28,7 @@ def lower_bound(layout: Layout, workload: Workload, robots: int, solver: Solver)
     roads = {shelf: [span.road for span in spans] for shelf, spans in layout.shelf_spans.items()}
     supply = Supply(layout.site, workload, roads)
     flow = RunFlow(layout, measure(layout), supply.visits, loose_ends=True)
-    system = compose(traffic_system(flow), fleet_contract(robots, flow))
+    system = compose(traffic_system(flow), charged_fleet(robots, flow))
     solution = solve_relaxed(conjoin(system, supply.contract), flow.makespan, solver)
     # The makespan's cost of 1 is split over the rows that hold it up, in proportion to their duals.
     shares: dict[str, float] = defaultdict(float)

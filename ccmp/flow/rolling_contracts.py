@@ -138,6 +138,25 @@ def fleet_contract(robots: int, flow: RunFlow, waiting: Expr | float = 0.0) -> C
     )
 
 
+def charged_fleet(robots: int, flow: RunFlow, waiting: Expr | float = 0.0) -> Contract:
+    """The fleet, composed with its chargers if it has any. Hours spent charging count against it.
+
+    The chargers give back all that work takes beyond the charge that the robots start with, provided that
+    they have the hours. In the middle of a long run that first charge is long gone.
+    """
+    site = flow.layout.site
+    if site.robot.battery is None or not site.chargers:
+        return fleet_contract(robots, flow, waiting)
+    battery, charging = site.robot.battery, Var("time on chargers", integer=False)
+    beyond = flow.working_time() - (robots * battery.run_time if flow.loose_ends else 0.0)
+    chargers = Contract(
+        "chargers",
+        assumes=[charging <= len(site.chargers) * flow.makespan],
+        guarantees=[charging >= battery.charge_time / battery.run_time * beyond],
+    )
+    return compose(fleet_contract(robots, flow, charging + waiting), chargers)
+
+
 def traffic_system(flow: RunFlow) -> Contract:
     """Every road, junction and station, composed."""
     return compose(*_parts(flow), name="traffic system")

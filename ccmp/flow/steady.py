@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from ccmp.contracts import Contract, Expr, Var, compose, conjoin, total
 from ccmp.flow.bound import solve_relaxed
-from ccmp.flow.rolling_contracts import RunFlow, fleet_contract, traffic_system
+from ccmp.flow.rolling_contracts import RunFlow, charged_fleet, fleet_contract, traffic_system
 from ccmp.flow.timing import Movement, Timing
 from ccmp.layout import Layout
 from ccmp.solvers import Solution, Solver
@@ -55,9 +55,20 @@ class Queue:
 
 
 class SteadyFlow:
-    """The contracts of a long run by so many robots. `visits` gives the shelf visits on a road."""
+    """The contracts of a long run by so many robots. `visits` gives the shelf visits on a road.
 
-    def __init__(self, layout: Layout, timing: Timing, visits: Callable[[int], Expr], robots: int) -> None:
+    If the run is `charging`, the fleet's hours include those on chargers.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        timing: Timing,
+        visits: Callable[[int], Expr],
+        robots: int,
+        *,
+        charging: bool = False,
+    ) -> None:
         self.flow = flow = RunFlow(layout, timing, visits, loose_ends=False)
         self.robots = robots
         site, robot = layout.site, layout.site.robot
@@ -81,7 +92,9 @@ class SteadyFlow:
             alone = site.shelf_time + robot.max_speed / robot.max_accel
             busy = passing + min(alone, max(alone / max(lane.capacity, 1), 2 * timing.swap)) * stops
             self.queues.append(Queue(f"road {lane.index}", busy, _LANE, flow.makespan))
-        self.fleet = fleet_contract(robots, flow, total(queue.waiting for queue in self.queues))
+        self.fleet = (charged_fleet if charging else fleet_contract)(
+            robots, flow, total(queue.waiting for queue in self.queues)
+        )
 
     def solve(self, workload: Contract, solver: Solver) -> Solution:
         """The flow with the least makespan that meets the workload's contract."""

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ccmp.flow.bound import Bound, lower_bound
-from ccmp.model import PlanningError, Progress, Site, Workload, silent
+from ccmp.model import PlanningError, Progress, Site, UnservableError, Workload, silent
 from ccmp.solvers import Solver
 from ccmp.synthesis.planned import Planned
 from ccmp.synthesis.scope import traffic_layout
-from ccmp.verify import verify
+from ccmp.verify import Rule, verify
 
 
 def compile_traffic(
@@ -27,8 +27,14 @@ def compile_traffic(
     planned = plan_with(
         layout, workload, robots=robots, time_limit=time_limit, solver=solver, progress=progress
     )
-    planned = replace(planned, plan=replace(planned.plan, site=site))
+    charges = (1.0,) * planned.plan.robots if site.robot.battery else ()
+    planned = replace(planned, plan=replace(planned.plan, site=site, charges=charges))
     verdict = verify(planned.plan, progress)
+    if schedule == "periodic" and any(violation.rule == Rule.BATTERY for violation in verdict.violations):
+        raise UnservableError(
+            "The periodic schedule never charges, and this workload takes more than one charge. "
+            "Use the rolling schedule, or more --robots."
+        )
     if not verdict.ok:
         raise PlanningError(
             f"The {schedule} plan failed verification, so nothing was written. This is a fault in ccmp; "

@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ccmp import limits
 from ccmp.layout import Layout, Span, build_layout
-from ccmp.model import Shelf, Site, Station, Traffic, UnservableError
+from ccmp.model import InputError, Shelf, Site, Station, Traffic, UnservableError
 
 _FACING = 0.01
 """Radians by which a robot may miss a required heading."""
@@ -18,15 +19,27 @@ def traffic_layout(site: Site) -> Layout:
     """
     if site.traffic != Traffic.ONE_WAY or not site.roads:
         raise UnservableError(
-            f"{site.source.locate('key', 'traffic')}this planner needs one-way roads. Let `ccmp design` lay "
-            "them, or use `ccmp dispatch` with another --planner."
+            f"{site.source.locate('key', 'traffic')}this needs one-way roads. Let `ccmp design` lay "
+            "them, or plan with `ccmp dispatch` and a --planner other than traffic."
         )
+    require_plannable(site)
     layout = build_layout(replace(site, robot=site.robot.laden))
     return replace(
         layout,
         shelf_spans=_facing(layout, "shelf", site.shelves, layout.shelf_spans),
         station_spans=_facing(layout, "station", site.stations, layout.station_spans),
     )
+
+
+def require_plannable(site: Site) -> None:
+    """Refuse roads that would have too many places to stand."""
+    length = sum(math.dist(*(site.junctions[name] for name in road)) for road in site.roads)
+    if length > limits.ROAD_SEPARATIONS * site.robot.separation:
+        raise InputError(
+            f"{site.source.locate('key', 'roads')}the roads are {length:,.0f} m long in all, beyond ccmp's "
+            f"limit of {limits.ROAD_SEPARATIONS:,} times the robots' separation of {site.robot.separation:g} m."
+            "\n  Check that the coordinates and the robot's radius are in metres."
+        )
 
 
 def _facing(

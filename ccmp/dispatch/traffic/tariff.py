@@ -84,7 +84,9 @@ class Tariff:
         raise_near(network, taken, _TAKEN * self.trip_time, extra)
         raise_near(network, wanted, _IN_THE_WAY * self.trip_time, extra)
         market.berth_cost[:] = self._standing + extra
-        market.cost_to_go[TO_BERTH] = self._spread(market.berth_cost.copy()) if len(wanted) else self._to_stand
+        market.cost_to_go[TO_BERTH] = (
+            self._spread(market.berth_cost.copy()) if len(wanted) else self._to_stand
+        )
         return Errand(network, market, TO_BERTH, ARRIVED)
 
     def stand_on(self, node: int) -> Errand:

@@ -12,6 +12,7 @@ from ccmp.model import Manifest, Plan, Run, Workload
 from ccmp.synthesis.rolling.blocks import Booked, make_block
 from ccmp.synthesis.rolling.homes import bring_home
 from ccmp.synthesis.rolling.job import Floor, Job, book_all, start_traffic
+from ccmp.synthesis.rolling.rota import Rota
 from ccmp.synthesis.rolling.state import Traffic
 from ccmp.synthesis.rolling.work import Share, Work
 
@@ -37,7 +38,8 @@ def book_jobs(
             left[k] = units
             report(1 - sum(left) / whole)
 
-        traffic = book_all(floor, start_traffic(floor, jobs[k]), heartbeat)
+        attend = Rota(jobs[k]).attend if jobs[k].charge else None
+        traffic = book_all(floor, start_traffic(floor, jobs[k]), heartbeat, attend)
         return None if traffic is None else finish(floor, jobs[k], traffic)
 
     with ThreadPoolExecutor(_THREADS) as pool:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccmp.jit import bare_kernel
-from ccmp.model import HANDLING, STRETCH, Block, Mode, Records, Stretches
+from ccmp.model import CHARGING, HANDLING, STRETCH, Block, Mode, Records, Stretches
 from ccmp.motion import optimal
-from ccmp.synthesis.rolling.bookings import AT_SHELF, AT_STATION, DRIVE, TURN
+from ccmp.synthesis.rolling.bookings import AT_SHELF, AT_STATION, DRIVE, TURN, WAIT
 from ccmp.synthesis.rolling.lines import Line
 from ccmp.synthesis.rolling.roadmap import Roadmap
 from ccmp.synthesis.rolling.state import Traffic
@@ -33,12 +33,13 @@ def make_block(roadmap: Roadmap, traffic: Traffic, homes: list[int] | None) -> B
     steps, robots = traffic.bookings.steps, traffic.robots
     logs = sorted(robot_logs(traffic), key=lambda log: int(steps["node"][log[0]]))
     duration = float(robots["time"].max())
-    motion, handlings = [], []
+    motion, handlings, chargings = [], [], []
     for track, log in enumerate(logs):
         own = steps[log]
         own["start"] = np.maximum.accumulate(np.maximum(own["start"], 0.0))  # rounding must not reorder steps
         motion.append(stretches_of(roadmap, own, track, duration))
         handlings.append(_handlings(roadmap, own, track))
+        chargings += _chargings(roadmap, own, track)
     handled = np.concatenate(handlings, dtype=HANDLING)
     at_shelf = handled["at_shelf"]
     offers, handled["place"][at_shelf] = np.unique(handled["place"][at_shelf], return_inverse=True)
@@ -49,6 +50,7 @@ def make_block(roadmap: Roadmap, traffic: Traffic, homes: list[int] | None) -> B
         Stretches(np.concatenate(motion, dtype=STRETCH)),
         handled[np.argsort(handled["start"], kind="stable")],
         successor.astype(np.int32),
+        np.array(sorted(chargings, key=lambda spell: spell[2]), CHARGING),
     )
     return Booked(block, traffic.market.offers["bin"][offers])
 
@@ -80,6 +82,17 @@ def _handlings(roadmap: Roadmap, steps: Records, track: int) -> Records:
     records["pick"] = records["at_shelf"] == (roadmap.layout.site.mode == Mode.PICK)
     records["place"] = np.where(records["at_shelf"], steps["item"], nodes["station"])
     return records
+
+
+def _chargings(roadmap: Roadmap, steps: Records, track: int) -> list[tuple[int, int, float, float]]:
+    """A robot with a battery charges whenever it waits on a charger."""
+    site, spells = roadmap.layout.site, []
+    for index, name in enumerate(site.chargers if site.robot.battery else ()):
+        waits = (steps["kind"] == WAIT) & (steps["node"] == roadmap.chargers.get(name, -1))
+        edges = np.flatnonzero(np.diff(waits, prepend=False, append=False))
+        starts, ends = steps["start"][edges[::2]].tolist(), steps["end"][edges[1::2] - 1].tolist()
+        spells += [(track, index, start, end) for start, end in zip(starts, ends, strict=True) if end > start]
+    return spells
 
 
 def stretches_of(roadmap: Roadmap, steps: Records, track: int, duration: float) -> Records:

@@ -1,7 +1,7 @@
 """A job: a share of the work, for a fleet that starts at rest on its homes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +48,9 @@ class Job:
     returns: bool
     effort: float
     """What exchanges may spend on each unit."""
+    charge: float = 0.0
+    chargers: Sequence[int] = ()
+    """Each robot spends `charge` seconds on one of these nodes."""
 
 
 def start_traffic(floor: Floor, job: Job) -> Traffic:
@@ -89,10 +92,19 @@ def start_traffic(floor: Floor, job: Job) -> Traffic:
     return traffic
 
 
-def book_all(floor: Floor, traffic: Traffic, report: Callable[[int], None]) -> Traffic | None:
-    """Book until every robot is parked, reporting the units left. `None` if the fleet jams."""
+def book_all(
+    floor: Floor,
+    traffic: Traffic,
+    report: Callable[[int], None],
+    attend: Callable[[Network, Traffic], int] | None = None,
+) -> Traffic | None:
+    """Book until every robot is parked, reporting the units left. `None` if the fleet jams.
+
+    `attend` may make bookings of its own between batches, and says how many trips the next batch has.
+    """
     while True:
-        status = book_trips(floor.network, traffic, _TRIPS_AT_A_TIME)
+        trips = attend(floor.network, traffic) if attend else _TRIPS_AT_A_TIME
+        status = book_trips(floor.network, traffic, trips)
         if status == CRAMPED:
             traffic = enlarged(floor.network, traffic)
         elif status == PAUSED:

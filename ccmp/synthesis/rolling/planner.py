@@ -4,10 +4,11 @@ from ccmp.flow.bound import lower_bound
 from ccmp.flow.supply import Supply
 from ccmp.flow.timing import measure
 from ccmp.layout import Layout
-from ccmp.model import PlanningError, Progress, Site, UnservableError, Workload
+from ccmp.model import Progress, Site, UnservableError, Workload
 from ccmp.model.durations import format_duration
 from ccmp.solvers import Solver
 from ccmp.synthesis.planned import Planned
+from ccmp.synthesis.rolling.charged_trials import ChargedTrials
 from ccmp.synthesis.rolling.fleet import fastest, fewest_within
 from ccmp.synthesis.rolling.job import Floor
 from ccmp.synthesis.rolling.network import build_network
@@ -38,14 +39,15 @@ def plan_rolling(
 
     progress("Solving the flow", None)
     outlooks = Outlooks(floor, supply, solver)
-    trials = FleetTrials(outlooks, workload, progress)
-    most = outlooks.most_useful(min(robots or workload.units, workload.units))
+    most = min(robots or workload.units, workload.units)
+    trials = (ChargedTrials if layout.site.robot.battery else FleetTrials)(outlooks, workload, progress)
+    most = trials.most_useful(most)
     if time_limit is None:
         fleet = fastest(trials, most, thrifty=robots is None)
     else:
         fleet = fewest_within(trials, most, time_limit)
     if (planned := trials.planned(fleet)) is None:
-        raise PlanningError("No plan was found even for a single robot. This is a fault in ccmp.")
+        raise trials.failure()
     if time_limit is not None and planned.plan.makespan > time_limit:
         binding = lower_bound(layout, workload, robots or fleet, solver).binding
         raise UnservableError(_too_slow(time_limit, planned.plan.makespan, fleet, robots, binding))

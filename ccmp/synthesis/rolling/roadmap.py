@@ -14,6 +14,8 @@ from itertools import pairwise
 import numpy as np
 
 from ccmp.layout import Lane, Layout, Span
+from ccmp.layout.geometry import Segments
+from ccmp.layout.spans import find_spans
 from ccmp.model import Point, Records
 from ccmp.motion.kinematics import bend, braking_distance, drive_time, turn_time
 from ccmp.synthesis.rolling.lines import Line, straight_lines
@@ -64,6 +66,8 @@ class Roadmap:
     """The (node, road) pairs at which stations are served."""
     parking: list[int]
     """The nodes of the site's parking places."""
+    chargers: dict[str, int]
+    """The node of each charger that a road reaches."""
 
     @property
     def first_move_resource(self) -> int:
@@ -88,6 +92,12 @@ def build_roadmap(layout: Layout, busy: Collection[str] = ()) -> Roadmap:
         for name, spans in layout.shelf_spans.items()
     }
     parking = [place for point in layout.site.parking.values() for place in places.stops_at(point)]
+    bays = find_spans(Segments.of(layout.site), {name: [c.area] for name, c in layout.site.chargers.items()})
+    chargers = {
+        name: places.stop_in(max(spans, key=lambda span: span.end - span.start))
+        for name, spans in bays.items()
+        if spans
+    }
     rest = [(line, at) for line, positions in enumerate(places.positions) for at in positions]
     node_at = {place: node for node, place in enumerate(rest)}
     marks = [(k, at) for k, line in enumerate(lines) for at in _marks(line, layout)]
@@ -121,6 +131,7 @@ def build_roadmap(layout: Layout, busy: Collection[str] = ()) -> Roadmap:
         {name: tuple((road, node_at[place]) for road, place in stops) for name, stops in shelves.items()},
         [(node_at[place], road) for _, road, place in stations],
         [node_at[place] for place in parking],
+        {name: node_at[place] for name, place in chargers.items()},
     )
 
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 from ccmp.flow.prices import Prices
-from ccmp.model import Plan, Progress, Workload
+from ccmp.model import CcmpError, Plan, PlanningError, Progress, Workload
 from ccmp.synthesis.planned import Planned
 from ccmp.synthesis.rolling.assembly import assemble, book_jobs, to_block
 from ccmp.synthesis.rolling.job import Floor, Job
-from ccmp.synthesis.rolling.outlook import Outlooks
+from ccmp.synthesis.rolling.outlook import Outlook, Outlooks
 from ccmp.synthesis.rolling.state import Traffic
 from ccmp.synthesis.rolling.work import Share
 
@@ -31,6 +31,14 @@ class FleetTrials:
         self._estimates: dict[int, float] = {}
         self._plans: dict[int, Plan | None] = {}
         self.cheap = self._units <= _CHEAP_UNITS
+
+    def most_useful(self, allowed: int) -> int:
+        """The largest fleet worth trying."""
+        return self._outlooks.most_useful(allowed)
+
+    def failure(self) -> CcmpError:
+        """Why no fleet has a plan."""
+        return PlanningError("No plan was found even for a single robot. This is a fault in ccmp.")
 
     def at_best(self, robots: int) -> float:
         lone = self._outlooks.of(1).prices
@@ -62,7 +70,7 @@ class FleetTrials:
             return None
         trips = sum(int(block.handlings["at_shelf"].sum()) for block in plan.blocks)
         details = {"trips_planned": trips, "blocks": len(plan.blocks)}
-        return Planned(plan, self._outlooks.of(robots).prices.solver, details)
+        return Planned(plan, self._outlook(robots).prices.solver, details)
 
     def _extrapolate(self, floor: Floor, job: Job, traffic: Traffic) -> float:
         """Starting and stopping cost about half a trip however long the run; the rest is in proportion."""
@@ -70,19 +78,29 @@ class FleetTrials:
         steady = max(float(traffic.course["work_ends"][0]) - ends, 0.0)
         return ends + steady * self._units / int(job.units.sum())
 
-    def _job(self, robots: int, share: Share, prices: Prices, budget: float) -> Job:
-        outlook = self._outlooks.of(robots)
+    def _outlook(self, robots: int) -> Outlook:
+        return self._outlooks.of(robots)
+
+    def _shares(self, robots: int) -> list[Share] | None:
+        """The blocks to plan, or None if a fleet of this size cannot do the work."""
+        return self._outlook(robots).work.shares(robots)
+
+    def _job(self, robots: int, share: Share, prices: Prices, budget: float, *, last: bool = True) -> Job:
+        outlook = self._outlook(robots)
         effort = min(_EFFORT_A_UNIT * prices.waiting, _MOST_EFFORT_A_UNIT, budget / int(share.units.sum()))
-        return Job(outlook.work.bins, share.units, prices, outlook.homes[:robots], share.repeats > 1, effort)
+        returns = share.repeats > 1 or not last
+        return Job(outlook.work.bins, share.units, prices, outlook.homes[:robots], returns, effort)
 
     def _jobs(self, robots: int, shares: list[Share]) -> list[Job]:
         """Later shares are leftovers, which have prices of their own and matter less."""
-        outlook, jobs = self._outlooks.of(robots), []
+        outlook, jobs = self._outlook(robots), []
         budget = _EFFORT_WHEN_CHEAP if self.cheap else _EFFORT_A_JOB
         for k, share in enumerate(shares):
             prices = self._outlooks.price(outlook.work, share.units, robots) if k else outlook.prices
             weight = int(share.units.sum()) * share.repeats / self._units
-            jobs.append(self._job(robots, share, prices, budget * math.sqrt(weight)))
+            jobs.append(
+                self._job(robots, share, prices, budget * math.sqrt(weight), last=k == len(shares) - 1)
+            )
         return jobs
 
     def _build(self, sizes: list[int]) -> None:
@@ -93,14 +111,14 @@ class FleetTrials:
                 self._progress(f"Booking trips for {_either(sizes)} robots", done)
 
         floor = self._outlooks.floor
-        shares = {robots: self._outlooks.of(robots).work.shares(robots) for robots in sizes}
+        shares = {robots: self._shares(robots) or [] for robots in sizes}
         jobs = [job for robots in sizes for job in self._jobs(robots, shares[robots])]
         booked = iter(book_jobs(floor, jobs, to_block, report))
         for robots, own in shares.items():
             blocks = [block for _ in own if (block := next(booked)) is not None]
-            work = self._outlooks.of(robots).work
+            work = self._outlook(robots).work
             self._plans[robots] = (
-                assemble(floor, self._workload, work, own, blocks) if len(blocks) == len(own) else None
+                assemble(floor, self._workload, work, own, blocks) if 0 < len(blocks) == len(own) else None
             )
 
 

@@ -25,6 +25,8 @@ class Share(NamedTuple):
 
     units: NDArray[np.int64]
     repeats: int
+    charge: float = 0.0
+    """The seconds for which each robot charges, once in each playing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +57,18 @@ class Work:
         """So many units, in the proportions of the whole."""
         return np.array(apportion(size, self.units.tolist()), np.int64)
 
+    def block_size(self, robots: int) -> int:
+        """The units in a block that repeats. They do not grow with the work."""
+        return max(_LEAST_BLOCK, _UNITS_A_ROBOT * robots, _UNITS_A_BIN * len(self.bins))
+
     def shares(self, robots: int) -> list[Share]:
-        """Split the work into shares of a size that does not grow with it. The last is played once."""
-        size = max(_LEAST_BLOCK, _UNITS_A_ROBOT * robots, _UNITS_A_BIN * len(self.bins))
-        shares, left = [], self.units
-        while (repeats := int(left.sum()) // size) >= 2:
-            shares.append(Share(left // repeats, repeats))
-            left = left % repeats
-        return [*shares, Share(left, 1)] if left.any() else shares
+        return split(self.units, self.block_size(robots))
+
+
+def split(left: NDArray[np.int64], size: int) -> list[Share]:
+    """Shares of at least `size` that repeat, and one for what is left over."""
+    shares = []
+    while (repeats := int(left.sum()) // size) >= 2:
+        shares.append(Share(left // repeats, repeats))
+        left = left % repeats
+    return [*shares, Share(left, 1)] if left.any() else shares
