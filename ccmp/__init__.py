@@ -11,6 +11,9 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "advice.results": "ContractLoad Deadline Explanation WhatIf",
+    "api.compare": "Comparison compare_planners",
+    "api.follow": "Followed follow_paths",
+    "api.scenario": "GeneratedScenario generate_scenario",
     "api.design": "Design design_site generate_site",
     "api.dispatch": "Dispatched Dispatcher dispatch_orders",
     "api.draw": "draw_site",
@@ -34,6 +37,7 @@ _HOMES = {
 __all__ = [
     "CcmpError",
     "Change",
+    "Comparison",
     "ContractLoad",
     "Deadline",
     "Design",
@@ -42,6 +46,8 @@ __all__ = [
     "Explanation",
     "Exported",
     "Finding",
+    "Followed",
+    "GeneratedScenario",
     "Imported",
     "InputError",
     "PlanningError",
@@ -56,12 +62,15 @@ __all__ = [
     "Violation",
     "WhatIf",
     "__version__",
+    "compare_planners",
     "design_site",
     "dispatch_orders",
     "draw_site",
     "explain_workload",
     "export_plan",
     "export_site",
+    "follow_paths",
+    "generate_scenario",
     "generate_site",
     "import_site",
     "init_project",
@@ -76,14 +85,17 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ccmp.advice.results import ContractLoad, Deadline, Explanation, WhatIf
+    from ccmp.api.compare import Comparison, compare_planners
     from ccmp.api.design import Design, design_site, generate_site
     from ccmp.api.dispatch import Dispatched, Dispatcher, dispatch_orders
     from ccmp.api.draw import draw_site
     from ccmp.api.explain import explain_workload
     from ccmp.api.export import Exported, export_plan, export_site
+    from ccmp.api.follow import Followed, follow_paths
     from ccmp.api.importing import Imported, import_site
     from ccmp.api.init import init_project
     from ccmp.api.replay import Replay, replay_plan
+    from ccmp.api.scenario import GeneratedScenario, generate_scenario
     from ccmp.api.simulate import Simulation, simulate_plan
     from ccmp.api.slot import Slotting, slot_products
     from ccmp.api.sweep import SweepRow, sweep_fleets

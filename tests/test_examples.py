@@ -4,7 +4,11 @@ import pytest
 
 from tests.conftest import ROOT
 
-EXPECTED = {"size_a_fleet.py": "finish within twenty minutes", "plan_and_export.py": "200 of washer from S3"}
+EXPECTED = {
+    "arriving_orders.py": "10 orders took",
+    "size_a_fleet.py": "finish within twenty minutes",
+    "plan_and_export.py": "200 of washer from S3",
+}
 
 
 @pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))

@@ -88,8 +88,8 @@ class Sampling:
 
 
 def default_end(plan: Plan, start: float) -> float:
-    """The makespan, where a window ends unless it is told otherwise."""
-    makespan = plan.makespan
+    """The makespan, where a window ends unless it is told otherwise. With no units, the motion's end."""
+    makespan = plan.makespan if plan.workload.units else plan.duration
     if not math.isfinite(makespan):
         raise malformed("its last drop never ends")
     if start > makespan + RESOLUTION:

@@ -37,8 +37,8 @@ def require_plannable(site: Site) -> None:
     if length > limits.ROAD_SEPARATIONS * site.robot.separation:
         raise InputError(
             f"{site.source.locate('key', 'roads')}the roads are {length:,.0f} m long in all, beyond ccmp's "
-            f"limit of {limits.ROAD_SEPARATIONS:,} times the robots' separation of {site.robot.separation:g} m."
-            "\n  Check that the coordinates and the robot's radius are in metres."
+            f"limit of {limits.ROAD_SEPARATIONS:,} times the robots' separation of "
+            f"{site.robot.separation:g} m.\n  Check that coordinates and the robot's radius are in metres."
         )
 
 

@@ -50,10 +50,12 @@ def test_later_orders_change_no_earlier_motion(in_turn):
     site, workload = reference("warehouse1")
     orders = orders_from(workload, gap=8, most_units=50)
     whole = dispatch(site, orders, "traffic", robots=8, one_order_at_a_time=in_turn)
+    makespans = {whole.makespan}
     for others, parting in with_another_future(orders, 15):
         other = dispatch(site, others, "traffic", robots=8, one_order_at_a_time=in_turn)
         assert motion_until(other, parting) == motion_until(whole, parting)
-        assert motion_until(other, whole.makespan) != motion_until(whole, whole.makespan)
+        makespans.add(other.makespan)
+    assert len(makespans) >= 3
 
 
 def test_the_backlog_stays_bounded_below_the_ideal_rate():

@@ -51,8 +51,7 @@ def find_conflicts(roadmap: Roadmap) -> Conflicts:
     robot, pieces = site.robot, _pieces(roadmap)
     one, other = _nearby(pieces, robot.separation)
     latest = np.empty((len(one), 2))
-    fastest = math.sqrt(robot.max_accel * max(line.marks[-1] for line in roadmap.lines))
-    step = _PRECISION * robot.separation / min(robot.max_speed, fastest)
+    step = _PRECISION * robot.separation / roadmap.top_speed
     _latest_conflicts(pieces, one, other, robot.separation - _TOUCH, step, latest)
     real = np.isfinite(latest).all(axis=1)
     one, other, latest = (
