@@ -1,7 +1,8 @@
 """Measure the modular planner on the scenarios. Every plan is verified. Times are processor seconds.
 
-python benchmarks/modular.py cross-dock                       the thesis's 48 hours
-python benchmarks/modular.py --hours 4 --seeds 1 2 3 --charging full partial adaptive
+python benchmarks/modular.py cross-dock                  # the thesis's 48 hours
+python benchmarks/modular.py --hours 4 --tables schedulers charging routing
+python benchmarks/modular.py storage --hours 4 --seed 0 --methods rule/full/cbs
 """
 
 import argparse
@@ -17,6 +18,26 @@ from ccmp.dispatch.modular import planner_on
 from ccmp.dispatch.modular.routing.floor import Floor
 from ccmp.dispatch.planners import CHOICES, Options
 from ccmp.model import Battery
+
+TABLES = {
+    "schedulers": [
+        (1, 1.0, f"{assign}/{'full' if assign == 'rule' else 'partial'}/cooperative")
+        for assign in CHOICES["assign"]
+    ],
+    "charging": [
+        (seed, load, f"penalty/{charging}/cooperative")
+        for seed, load in ((1, 1.0), (2, 1.2))
+        for charging in CHOICES["charging"]
+    ],
+    "routing": [(1, 1.0, f"penalty/adaptive/{routing}") for routing in CHOICES["routing"]],
+}
+"""Seed, load and method. Adaptive charging was tuned on seed 0."""
+
+
+def hastened(orders, load):
+    """Arriving so many times as fast, each with the same time to its due."""
+    shifts = [order.release * (1 - 1 / load) for order in orders]
+    return [replace(o, release=o.release - s, due=o.due - s) for o, s in zip(orders, shifts, strict=True)]
 
 
 def scaled(site, share):
@@ -39,8 +60,8 @@ def measure(floor, orders, options):
     late = np.maximum(ends - np.array([order.due for order in orders])[lines], 0.0)
     latency = ends - np.array([order.release for order in orders])[lines]
     return (
-        f"tardiness {late.sum() / 60:9,.0f} min  late {np.mean(late > 0):4.0%}  latency {latency.mean():6.1f} s  "
-        f"{seconds:5.1f} s for {len(orders):,} tasks  {dict(loop.planner.details())}"
+        f"tardiness {late.sum() / 60:9,.0f} min  late {np.mean(late > 0):4.0%}  "
+        f"latency {latency.mean():6.1f} s  {seconds:5.1f} s for {len(orders):,} tasks  {dict(loop.planner.details())}"
     )
 
 
@@ -49,22 +70,24 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("scenarios", nargs="*", default=names)
     parser.add_argument("--hours", type=float, default=48.0, help="the battery is scaled in proportion")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
-    for part in ("assign", "charging", "routing"):
-        parser.add_argument(f"--{part}", nargs="+", choices=CHOICES[part], default=CHOICES[part][:1])
+    parser.add_argument("--tables", nargs="+", choices=TABLES, help="those of docs/modular.md")
+    parser.add_argument("--methods", nargs="+", default=["penalty/adaptive/cooperative"])
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--load", type=float, default=1.0, help="a multiple of the thesis's rate")
     asked = parser.parse_args()
+    runs = [run for table in asked.tables or () for run in TABLES[table]]
+    runs = dict.fromkeys(runs or [(asked.seed, asked.load, method) for method in asked.methods])
     for name in asked.scenarios:
         scenario, began = SCENARIOS[name], time.process_time()
         floor = Floor(scaled(scenario.generate(0.01, 0)[0], asked.hours / scenario.hours))
-        print(f"{name}: floor prepared in {time.process_time() - began:.1f} s", flush=True)
-        for seed, assign, charging, routing in product(
-            asked.seeds, asked.assign, asked.charging, asked.routing
-        ):
-            options = Options(
-                robots=scenario.robots, seed=seed, assign=assign, charging=charging, routing=routing
-            )
-            figures = measure(floor, scenario.generate(asked.hours, seed)[1].orders, options)
-            print(f"  seed {seed} {assign:8} {charging:8} {routing:11} {figures}", flush=True)
+        for node, loaded in product([*floor.stops.values(), *floor.chargers.values()], (False, True)):
+            floor.approach(node, loaded=loaded)
+        print(f"{name}: floor and estimates prepared in {time.process_time() - began:.1f} s", flush=True)
+        for seed, load, method in runs:
+            parts = dict(zip(("assign", "charging", "routing"), method.split("/"), strict=True))
+            orders = hastened(scenario.generate(asked.hours * load, seed)[1].orders, load)
+            figures = measure(floor, orders, Options(robots=scenario.robots, seed=seed, **parts))
+            print(f"  seed {seed} load {load:g} {method:29} {figures}", flush=True)
 
 
 if __name__ == "__main__":

@@ -89,7 +89,8 @@ def tasks(
 
     `pace` is the rate, from 0 to 1 of `per_minute`, when a share of the hours has passed.
     """
-    rng, orders = Random(seed), []
+    rng = Random(seed)
+    orders: list[Order] = []
     for step in _arrivals(rng, hours * 3600 * _OPEN * _STEPS, 60 * _STEPS / per_minute):
         if rng.random() < pace(step / _STEPS / 3600 / hours):
             due = (step + round(minutes_allowed * 60 * _STEPS)) / _STEPS

@@ -1,19 +1,21 @@
 """One planner of three interchangeable parts: assignment, charging and routing."""
 
+from collections.abc import Callable
 from random import Random
 
 from ccmp.dispatch.modular.assign import make_assigner
 from ccmp.dispatch.modular.charging import STRATEGIES
 from ccmp.dispatch.modular.planner import ModularPlanner
 from ccmp.dispatch.modular.routing.cbs import ConflictBased
-from ccmp.dispatch.modular.routing.cooperative import Cooperative
+from ccmp.dispatch.modular.routing.cooperative import Cooperative, Router
+from ccmp.dispatch.modular.routing.fleet import Fleet
 from ccmp.dispatch.modular.routing.floor import Floor
 from ccmp.dispatch.planners import CHOICES, Options
 from ccmp.model import Site
 
 __all__ = ["make_planner", "planner_on"]
 
-_ROUTERS = {"cooperative": Cooperative, "cbs": ConflictBased}
+_ROUTERS: dict[str, Callable[[Fleet], Router]] = {"cooperative": Cooperative, "cbs": ConflictBased}
 
 
 def make_planner(site: Site, options: Options) -> ModularPlanner:

@@ -1,11 +1,11 @@
 """When robots charge, and how far. Whatever is decided here, a robot below `Depot.low` is sent to charge."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from ccmp.dispatch.modular.depot import Depot, Slot, Worker
+from ccmp.dispatch.modular.depot import Depot, Worker
 
 
 @dataclass(slots=True)
@@ -80,21 +80,22 @@ class Partial(Full):
 class Adaptive:
     """Keep at work as many robots as the recent arrivals and the backlog need, and charge the others.
 
-    The emptiest charge first. The fullest are called back when the need grows, or when a robot that has run
-    low is waiting for their charger.
+    The emptiest charge first, and one that is nearly low does not pass a vacant charger. Robots are called
+    back when the need grows, or when one that has run low is waiting for their charger.
     """
 
+    _PERIOD = 10.0
     _MEMORY = 300.0
     """Seconds over which arrivals are averaged."""
     _ALLOWED = 300.0
     """Seconds that a job is taken to have, if none has a due time."""
-    _CATCH_UP = 1.0
-    """The backlog is to be cleared in this share of the time that jobs have."""
     _FULL = 0.85
-    _WORTHWHILE = 4.0
-    """A stay lasts at least this many of the longest drives to a charger."""
     _AMONG_EMPTIEST = 0.05
-    _PERIOD = 10.0
+    _NEARLY_LOW = 0.15
+    _ENOUGH = 0.3
+    """The charge above low, before which nobody is called back."""
+    _HANDY = 0.25
+    """A small detour, as a share of the longest drive to a charger."""
 
     def __init__(self, depot: Depot) -> None:
         self._depot = depot
@@ -108,49 +109,51 @@ class Adaptive:
         working = [worker for worker in workers if not worker.slot]
         self._spare = len(working) - self._needed(record, now)
         self._emptiest = min((worker.charge for worker in working), default=1.0)
-        settled = len(working) == len(workers) and self._emptiest >= self._FULL
-        return Review(
-            self._recalls(now, short=self._spare < -1 or (not working and record.begun < record.released)),
-            math.inf if settled else self._next,
-        )
+        short = self._spare < -1 or (not working and record.begun < record.released)
+        settled = len(working) == len(workers) and self._emptiest >= max(self._FULL, self._depot.low)
+        return Review(self._recalls(now, short=short), math.inf if settled else self._next)
 
     def level(self, worker: Worker, now: float) -> float | None:
-        if worker.charge >= self._depot.low:
-            turn = worker.charge < min(self._FULL, self._emptiest + self._AMONG_EMPTIEST)
-            if not (turn and self._spare >= 0.5 and self._depot.vacant()):
-                return None
+        if worker.charge >= self._depot.low and not self._may_go(worker, now):
+            return None
         self._spare -= 1
         return 1.0
 
+    def _may_go(self, worker: Worker, now: float) -> bool:
+        depot = self._depot
+        if worker.charge >= min(self._FULL, self._emptiest + self._AMONG_EMPTIEST) or not depot.vacant():
+            return False
+        return self._spare >= 0.5 or (
+            worker.charge < depot.low + self._NEARLY_LOW
+            and depot.best(worker.node, now)[0] < self._HANDY * depot.farthest
+        )
+
     def _needed(self, record: Record, now: float) -> float:
-        """In robots."""
+        """The robots that would keep up with arrivals, and clear the backlog in the time that a job has."""
         fading = math.exp((self._clock - now) / self._MEMORY)
         self._arrivals = self._arrivals * fading + record.released - self._released
         self._clock, self._released = now, record.released
         window = self._MEMORY * -math.expm1(-(now + self._PERIOD) / self._MEMORY)
-        each = (
-            record.serving / record.served
-            if record.served
-            else 2 * record.estimated / max(record.released, 1)
-        )
+        guess = 2 * record.estimated / max(record.released, 1)
+        each = record.serving / record.served if record.served else guess
         allowed = max(record.allowed / record.dated, each, self._PERIOD) if record.dated else self._ALLOWED
-        return each * (
-            self._arrivals / window + (record.released - record.begun) / (self._CATCH_UP * allowed)
-        )
+        return each * (self._arrivals / window + (record.released - record.begun) / allowed)
 
     def _recalls(self, now: float, *, short: bool) -> list[Worker]:
-        depot, ready = self._depot, []
+        """Those whose charger is awaited. Failing that, the fullest if robots are short."""
+        depot, charges, awaited = self._depot, {}, []
         for first, *waiting in filter(None, depot.queues.values()):
             slot = first.slot
-            if slot and slot.begun and now >= slot.start + self._WORTHWHILE * depot.farthest:
-                charge = self._reached(slot, now)
-                if charge >= depot.low + self._WORTHWHILE * depot.farthest / depot.battery.run_time:
-                    ready.append((bool(waiting), charge, first.number, first))
-        ready.sort(reverse=True)
-        return [worker for rank, (awaited, *_, worker) in enumerate(ready) if awaited or (short and not rank)]
-
-    def _reached(self, slot: Slot, now: float) -> float:
-        return slot.level - (slot.end - now) / self._depot.battery.charge_time
+            if slot and slot.begun and now >= slot.start + depot.farthest:
+                charge = slot.level - (slot.end - now) / depot.battery.charge_time
+                if charge >= depot.low + self._ENOUGH:
+                    charges[first] = charge
+                    awaited += [first] if waiting else []
+        return awaited or ([max(charges, key=charges.__getitem__)] if short and charges else [])
 
 
-STRATEGIES = {"full": Full, "partial": Partial, "adaptive": Adaptive}
+STRATEGIES: Mapping[str, Callable[[Depot], Strategy]] = {
+    "full": Full,
+    "partial": Partial,
+    "adaptive": Adaptive,
+}

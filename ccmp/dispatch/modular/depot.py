@@ -30,9 +30,10 @@ class Slot:
 
 @dataclass(slots=True, eq=False, kw_only=True)
 class Worker(Tour):
-    """A robot. `charge` is as it was when its last errand ended."""
+    """A robot. It was `at` a node, with `charge`, when it was last between errands."""
 
     number: int
+    at: int
     charge: float
     job: Job | None = None
     loaded: bool = False
@@ -84,24 +85,25 @@ class Depot:
 
         return min((cost(name), name) for name in self.queues)
 
-    def reserve_slot(self, worker: Worker, level: float, node: int, now: float) -> Slot:
-        charger = self.best(node, now, worker.queue[0] if worker.queue else None)[1]
+    def reserve_slot(self, worker: Worker, level: float, now: float) -> None:
+        charger = self.best(worker.at, now, worker.queue[0] if worker.queue else None)[1]
         worker.slot = slot = Slot(charger, min(max(level, self.low + (1 - _USABLE)), 1.0), 0.0)
-        slot.seconds = self.seconds_for(slot, worker.charge, node)
+        slot.seconds = self.seconds_for(worker, slot)
         self.queues[charger].append(worker)
-        return slot
 
-    def seconds_for(self, slot: Slot, charge: float, node: int) -> float:
-        way = self.approach[slot.charger].seconds[node] + BUFFER
-        return max(slot.level - charge + way / self.battery.run_time, 0.0) * self.battery.charge_time
+    def seconds_for(self, worker: Worker, slot: Slot) -> float:
+        way = self.approach[slot.charger].seconds[worker.at] + BUFFER
+        return max(slot.level - worker.charge + way / self.battery.run_time, 0.0) * self.battery.charge_time
 
-    def leaves_at(self, worker: Worker, slot: Slot, node: int) -> float | None:
+    def leaves_at(self, worker: Worker, slot: Slot) -> float | None:
         """When to set off, so as to arrive as the slot opens. None while that is not known."""
         queue = self.queues[slot.charger]
         if not (place := queue.index(worker)):
             return 0.0
         before = queue[place - 1].slot
-        return before.end - self.approach[slot.charger].seconds[node] if before and before.begun else None
+        return (
+            before.end - self.approach[slot.charger].seconds[worker.at] if before and before.begun else None
+        )
 
     def give_up(self, worker: Worker, slot: Slot) -> None:
         self.queues[slot.charger].remove(worker)

@@ -42,7 +42,7 @@ class ModularPlanner:
         charges = [rng.uniform(max(_LEAST_START, depot.low), 1.0) if depot else 1.0 for _ in starts]
         self._floor = floor
         self._fleet = Fleet(floor, spots, starts, charges, depot.reserve if depot else Reserve())
-        self._workers = [Worker(starts[k], number=k, charge=charges[k]) for k in range(robots)]
+        self._workers = [Worker(starts[k], number=k, at=starts[k], charge=charges[k]) for k in range(robots)]
         self._assigner, self._router = assigner, router(self._fleet)
         self._strategy = strategy(depot) if depot else None
         self._intake, self._pool, self._record = Intake(floor), Pool(assigner.rank), Record()
@@ -64,11 +64,10 @@ class ModularPlanner:
         for worker in self._workers:
             if worker.sent and worker.wakes <= self._tick:
                 self._complete(worker, now)
+            if not worker.sent:
+                self._locate(worker, now)
         self._charge(now)
         available = [worker for worker in self._workers if not worker.slot]
-        for worker in available:
-            if not worker.job:
-                worker.node, worker.free = self._fleet.start(worker.number, self._tick).node, now
         self._assigner.assign(self._pool, available, now)
         for worker in self._workers:
             if not worker.sent and (worker.held_since is None or worker.wakes <= self._tick):
@@ -101,9 +100,7 @@ class ModularPlanner:
 
     def _complete(self, worker: Worker, now: float) -> None:
         worker.sent, worker.wakes = False, FOREVER
-        worker.charge = self._fleet.charge(worker.number, self._tick)
         if worker.slot and self._depot:
-            worker.node = self._depot.nodes[worker.slot.charger]
             self._depot.give_up(worker, worker.slot)
         elif worker.job and worker.loaded:
             self._intake.finish(worker.job)
@@ -112,6 +109,12 @@ class ModularPlanner:
             worker.job, worker.loaded = None, False
         else:
             worker.loaded = True
+
+    def _locate(self, worker: Worker, now: float) -> None:
+        start = self._fleet.start(worker.number, self._tick)
+        worker.at, worker.charge = start.node, self._fleet.charge(start)
+        if not worker.job:
+            worker.node, worker.free = start.node, now
 
     def _charge(self, now: float) -> None:
         if not self._strategy:
@@ -122,16 +125,15 @@ class ModularPlanner:
         for worker in review.recalls:
             if self._router.send(worker.number, None, self._tick):
                 self._complete(worker, now)
+                self._locate(worker, now)
         for worker in self._workers:
-            if not (worker.job or worker.slot):
-                worker.charge = self._fleet.charge(worker.number, self._tick)
-                if (level := self._strategy.level(worker, now)) is not None:
-                    self._reserve(worker, level, now)
+            if not (worker.job or worker.slot) and (level := self._strategy.level(worker, now)) is not None:
+                self._reserve(worker, level, now)
 
     def _reserve(self, worker: Worker, level: float, now: float) -> None:
         """The jobs in its queue go back to the pool, so that they need not wait for it."""
         if self._depot:
-            self._depot.reserve_slot(worker, level, self._fleet.start(worker.number, self._tick).node, now)
+            self._depot.reserve_slot(worker, level, now)
             self._pool.add(worker.queue)
             worker.queue, worker.held_since = [], None
 
@@ -144,7 +146,7 @@ class ModularPlanner:
             worker.job, worker.began = worker.queue.pop(0), now
             self._record.begun += 1
         if worker.job and not self._go(worker, self._handling(worker.job, pick=not worker.loaded), now):
-            worker.charge = self._fleet.charge(worker.number, self._tick)
+            self._locate(worker, now)
             if self._depot and worker.charge < self._depot.low:
                 self._reserve(worker, 1.0, now)
 
@@ -159,12 +161,11 @@ class ModularPlanner:
         )
 
     def _send_to_charge(self, worker: Worker, slot: Slot, depot: Depot, now: float) -> None:
-        node, rate = self._fleet.start(worker.number, self._tick).node, self._floor.rate
-        leaves = depot.leaves_at(worker, slot, node)
+        leaves, rate = depot.leaves_at(worker, slot), self._floor.rate
         if leaves is None or leaves > now:
             worker.wakes = FOREVER if leaves is None else self._ticks(leaves)
             return
-        stay = self._ticks(depot.seconds_for(slot, self._fleet.charge(worker.number, self._tick), node))
+        stay = self._ticks(depot.seconds_for(worker, slot))
         if self._go(worker, Errand(depot.nodes[slot.charger], max(stay, 1), charger=slot.charger), now):
             slot.begun, slot.start, slot.end = True, (worker.wakes - stay) / rate, worker.wakes / rate
             self._charging_stops += 1
@@ -189,7 +190,8 @@ class ModularPlanner:
             x, y = self._floor.graph.points[self._fleet.itineraries[worker.number].spot]
             cause = ", or their batteries are too low for them to make way" if self._depot else ""
             raise UnservableError(
-                f"{robot_name(worker.number)} cannot get on from ({x:g}, {y:g}) at {worker.held_since:,.0f} s: "
-                f"other robots have no room{cause}. Use fewer robots, or add parking places off the through roads."
+                f"{robot_name(worker.number)} cannot get on from ({x:g}, {y:g}) at "
+                f"{worker.held_since:,.0f} s: other robots have no room{cause}. Use fewer robots, or add "
+                "parking places off the through roads."
             )
         worker.wakes = self._ticks(now + _RETRY + waited / 4)

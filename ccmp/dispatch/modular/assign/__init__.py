@@ -19,7 +19,7 @@ class Assigner(Protocol):
         """The pool gives the lowest first."""
 
     def assign(self, pool: Pool, tours: Sequence[Tour], now: float) -> None:
-        """Move jobs from the pool to the queues, or among those. The pool may keep some while all are busy."""
+        """Move jobs from the pool to the queues, or among those. The pool may keep some if all are busy."""
 
 
 def make_assigner(name: str, rng: Random) -> Assigner:

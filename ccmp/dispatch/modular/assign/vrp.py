@@ -1,4 +1,4 @@
-"""Assignment as a vehicle routing problem, solved afresh for the oldest jobs when robots run short of them."""
+"""Assignment as a vehicle routing problem, solved afresh for the oldest jobs when a robot is idle."""
 
 from collections.abc import Callable, Sequence
 
@@ -46,5 +46,6 @@ def costs_of(tours: Sequence[Tour], jobs: Sequence[Job], now: float) -> Costs:
 
 def missing(assign: str, extra: str, error: ImportError) -> InputError:
     return InputError(
-        f"--assign {assign} needs {extra}, which cannot be imported: {error}. Run: pip install 'ccmp[{extra}]'"
+        f"--assign {assign} needs {extra}, which cannot be imported: {error}. "
+        f"Run: pip install 'ccmp[{extra}]'"
     )

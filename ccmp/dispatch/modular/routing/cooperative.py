@@ -1,4 +1,4 @@
-"""Cooperative A*: each robot plans round those that planned before it, and moves on any that rest in its way."""
+"""Cooperative A*: a robot plans round those that planned before it, and moves on any resting in its way."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ccmp.dispatch.modular.routing.gait import Gait, driving, turning
 from ccmp.dispatch.modular.routing.heap import OPTION, pop, push
 from ccmp.dispatch.modular.routing.network import NONE, Lists, Network
-from ccmp.jit import bare_kernel, wide
+from ccmp.jit import bare_kernel, inline_kernel, wide
 from ccmp.model import Records
 
 Table = NDArray[np.float32]
@@ -20,6 +20,8 @@ Table = NDArray[np.float32]
 _MEMORY = 400_000_000
 """Bytes for tables. Beyond it, they are forgotten and worked out again."""
 _ROUNDED_DOWN = 1 - 1e-6
+_ARRIVED, _SHORT, _LONG = range(3)
+"""At rest at an edge's end, or at its start before a drive that does not or does reach full speed."""
 
 
 class Approach(NamedTuple):
@@ -40,10 +42,10 @@ class Estimates:
         """The table for ending at any node, which adds its own cost."""
         edges = self._network.edges
         while True:
-            ticks = np.full((3, len(edges)), np.inf)
-            ticks[0] = costs[edges["target"]]
-            if _spread(edges, self._network.inbound, gait, self._heap, *ticks):
-                return (ticks[0] * _ROUNDED_DOWN).astype(np.float32)
+            ticks = np.full((len(edges), 3), np.inf)
+            ticks[:, _ARRIVED] = costs[edges["target"]]
+            if _spread(edges, self._network.inbound, gait, self._heap, ticks):
+                return (ticks[:, _ARRIVED] * _ROUNDED_DOWN).astype(np.float32)
             self._heap = np.empty(2 * len(self._heap), OPTION)
 
     def only(self, node: int) -> NDArray[np.float64]:
@@ -62,46 +64,47 @@ class Estimates:
 
 
 @bare_kernel
-def _spread(
-    edges: Records,
-    inbound: Lists,
-    gait: Gait,
-    heap: Records,
-    arrived: NDArray[np.float64],
-    leaving: NDArray[np.float64],
-    cruising: NDArray[np.float64],
-) -> bool:
-    """Dijkstra's search, backward. Returns whether the heap was large enough.
+def _spread(edges: Records, inbound: Lists, gait: Gait, heap: Records, ticks: NDArray[np.float64]) -> bool:
+    """Dijkstra's search, backward, for `ticks[edge, state]`. Returns whether the heap was large enough.
 
-    The costs are from rest at an edge's end, from rest at its start, and from full speed at its start.
+    A drive that reaches full speed grows by an edge at a time. Each shorter one is tried as a whole.
     """
     heap[0]["item"] = 0
     for edge in range(len(edges)):
-        if arrived[edge] < np.inf:
-            push(heap, arrived[edge], 0.0, edge, wide(0), wide(0))
+        if ticks[edge, _ARRIVED] < np.inf:
+            push(heap, ticks[edge, _ARRIVED], 0.0, edge, wide(_ARRIVED), wide(0))
     while heap[0]["item"]:
         if heap[0]["item"] + len(edges) + 2 > len(heap):
             return False
-        cost, edge, driven, _ = pop(heap)
-        if driven and cost == leaving[edge]:
-            node = edges[edge]["source"]
-            for k in range(inbound.first[node], inbound.first[node + 1]):
-                before = wide(inbound.items[k])
-                turned = cost + turning(gait, edges[before]["heading"], edges[edge]["heading"])
-                if turned < arrived[before]:
-                    arrived[before] = turned
-                    push(heap, turned, 0.0, before, wide(0), wide(0))
-        elif not driven and cost == arrived[edge]:
-            metres = 0.0
-            while edge != NONE:
-                metres += edges[edge]["length"]
-                if cost + metres / gait.speed < cruising[edge]:
-                    cruising[edge] = cost + metres / gait.speed
-                elif metres * gait.accel >= gait.speed**2:
-                    break
-                total = cost + driving(gait, metres)
-                if total < leaving[edge]:
-                    leaving[edge] = total
-                    push(heap, total, 0.0, edge, wide(1), wide(0))
+        cost, edge, state, _ = pop(heap)
+        if cost > ticks[edge, state]:
+            continue
+        line = edges[edge]
+        if state == _ARRIVED:
+            metres = line["length"]
+            while edge != NONE and metres * gait.accel < gait.speed**2:
+                _offer(heap, ticks, edge, wide(_SHORT), cost + driving(gait, metres))
                 edge = wide(edges[edge]["behind"])
+                metres += edges[edge]["length"]
+            _offer(heap, ticks, edge, wide(_LONG), cost + driving(gait, metres))
+            continue
+        if state == _LONG:
+            _offer(
+                heap,
+                ticks,
+                wide(line["behind"]),
+                wide(_LONG),
+                cost + edges[line["behind"]]["length"] / gait.speed,
+            )
+        if cost <= min(ticks[edge, _SHORT], ticks[edge, _LONG]):
+            for k in range(inbound.first[line["source"]], inbound.first[line["source"] + 1]):
+                turn = turning(gait, edges[inbound.items[k]]["heading"], line["heading"])
+                _offer(heap, ticks, wide(inbound.items[k]), wide(_ARRIVED), cost + turn)
     return True
+
+
+@inline_kernel
+def _offer(heap: Records, ticks: NDArray[np.float64], edge: int, state: int, cost: float) -> None:
+    if edge != NONE and cost < ticks[edge, state] and (state != _SHORT or cost < ticks[edge, _LONG]):
+        ticks[edge, state] = cost
+        push(heap, cost, 0.0, edge, state, wide(0))

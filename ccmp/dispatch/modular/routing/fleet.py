@@ -148,9 +148,9 @@ class Fleet:
         holds["end"][-1:] = start.ready
         return holds
 
-    def charge(self, robot: int, now: int) -> float:
+    def charge(self, start: Start) -> float:
         """What the robot has for a new trip."""
-        return self._charge_after(robot, self.start(robot, now).kept)
+        return self._charge_after(start.robot, start.kept)
 
     def charge_at_rest(self, robot: int) -> float:
         return self._charge_after(robot, self.itineraries[robot].steps)

@@ -55,7 +55,8 @@ class Floor:
             fits, too_many = (middle, too_many) if survey.spots_for(middle) else (fits, middle)
         raise UnservableError(
             f"{robots:,} robots could shut each other in on {self.site.name}. The modular planner can keep "
-            f"{fits:,} moving there: use --robots {fits} or fewer, or add parking places off the through roads."
+            f"{fits:,} moving there: use --robots {fits} or fewer, or add parking places off the "
+            "through roads."
         )
 
 
@@ -74,7 +75,7 @@ def _require_room_for_disc(site: Site) -> None:
     if len(narrow):
         road = site.roads[int(narrow.min())]
         raise UnservableError(
-            f"{site.source.locate('road', str(road))}road {road} passes within {site.robot.radius:.3g} m of a "
-            "wall or shelf, and the modular planner treats the robot as a disc of that radius. "
+            f"{site.source.locate('road', str(road))}road {road} passes within {site.robot.radius:.3g} m "
+            "of a wall or shelf, and the modular planner treats the robot as a disc of that radius. "
             "Use --planner ipp, which knows footprints."
         )

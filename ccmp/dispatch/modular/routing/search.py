@@ -1,6 +1,6 @@
 """One robot's way through the safe intervals: to a target, a stay there, and on to rest.
 
-It moves by turning on the spot and driving any number of edges in a line, from rest to rest, and stands for at
+It turns on the spot, drives any number of edges in a line from rest to rest, and stands for at
 least a tick after each drive. Labels alternate: it has *arrived* at a node, and then it *faces* an edge. Of
 two that face the same edge in the same safe interval, the earlier is kept. A line has many places to stop, so
 only the most promising is queued, and the next when that is taken. Only then is the timetable consulted.

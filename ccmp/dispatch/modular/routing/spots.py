@@ -1,10 +1,10 @@
 """Where robots may rest, such that they never shut anyone in.
 
-A spot's *zone* is the cells that a robot resting there closes. Zones do not overlap, and whoever can enter one
+A spot's *zone* is the cells that a robot resting there closes. Zones do not overlap, and whoever enters one
 can go on through the spot. So robots move among spots like pebbles on a graph.
 
-Spots are *aside* if with all of them taken there is still a way everywhere. Otherwise a resting robot may have
-to be moved on. That is always possible, because from any spot next after another, as many spots as there are
+Spots are *aside* if with all of them taken there is still a way everywhere. Otherwise a resting robot may
+have to be moved on. That is always possible: from any spot next after another, as many spots as there are
 robots can be reached without passing that other. One of those is vacant, and the robots between move up.
 """
 
