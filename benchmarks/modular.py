@@ -61,7 +61,8 @@ def measure(floor, orders, options):
     latency = ends - np.array([order.release for order in orders])[lines]
     return (
         f"tardiness {late.sum() / 60:9,.0f} min  late {np.mean(late > 0):4.0%}  "
-        f"latency {latency.mean():6.1f} s  {seconds:5.1f} s for {len(orders):,} tasks  {dict(loop.planner.details())}"
+        f"latency {latency.mean():6.1f} s  {seconds:5.1f} s for {len(orders):,} tasks  "
+        f"{dict(loop.planner.details())}"
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from ccmp.dispatch.modular.depot import Depot, Worker
+from ccmp.dispatch.modular.depot import MOST_TOP_UPS, Depot, Worker
 
 
 @dataclass(slots=True)
@@ -22,6 +22,10 @@ class Record:
     dated: int = 0
     allowed: float = 0.0
     """The seconds from release to due time, of the `dated` jobs that have one."""
+
+    @property
+    def open(self) -> int:
+        return self.released - self.served
 
 
 class Review(NamedTuple):
@@ -108,7 +112,7 @@ class Adaptive:
         self._next = now + self._PERIOD
         working = [worker for worker in workers if not worker.slot]
         self._spare = len(working) - self._needed(record, now)
-        self._emptiest = min((worker.charge for worker in working), default=1.0)
+        self._emptiest = min((each.charge for each in working if each.top_ups < MOST_TOP_UPS), default=1.0)
         short = self._spare < -1 or (not working and record.begun < record.released)
         settled = len(working) == len(workers) and self._emptiest >= max(self._FULL, self._depot.low)
         return Review(self._recalls(now, short=short), math.inf if settled else self._next)

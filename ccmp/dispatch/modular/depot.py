@@ -11,6 +11,8 @@ from ccmp.model import Battery, UnservableError
 
 BUFFER = 20.0
 """Seconds of driving that a slot allows for detours."""
+MOST_TOP_UPS = 3
+"""Robots on their way to charge may drain those that they move on. Without work, that must come to an end."""
 _DETOURS = 1.5
 _USABLE = 0.9
 """The reserve and the longest job must fit in this share of a battery."""
@@ -45,6 +47,12 @@ class Worker(Tour):
     """When it took its job."""
     held_since: float | None = None
     """When the router first refused the errand that it wants."""
+    top_ups: int = 0
+    """The slots that it has reserved since the work ran out."""
+
+    @property
+    def may_charge(self) -> bool:
+        return not (self.job or self.slot) and self.top_ups < MOST_TOP_UPS
 
 
 class Depot:

@@ -15,13 +15,13 @@ from ccmp.dispatch.modular.routing.floor import Floor
 from ccmp.dispatch.modular.routing.gait import FOREVER
 from ccmp.dispatch.places import Place
 from ccmp.dispatch.tasks import Stock, Task
-from ccmp.model import UnservableError, robot_name
+from ccmp.model import UnservableError
 
 _LEAST_START = 0.4
 _RETRY = 2.0
 """Seconds before a robot that could not go tries again. They grow with its wait."""
 _PATIENCE = 3600.0
-"""It gives up after so many, and as many more as it takes to charge the whole fleet twice."""
+"""Seconds without work being done that mean a stall, besides those to charge the whole fleet twice."""
 
 
 class ModularPlanner:
@@ -47,6 +47,7 @@ class ModularPlanner:
         self._strategy = strategy(depot) if depot else None
         self._intake, self._pool, self._record = Intake(floor), Pool(assigner.rank), Record()
         self._patience = _PATIENCE + (2 * robots * battery.charge_time if battery else 0.0)
+        self._progressed = 0.0
         self._arrived: list[Task] = []
         self._tick, self._review, self._charging_stops = 0, FOREVER, 0
 
@@ -60,6 +61,7 @@ class ModularPlanner:
 
     def decide(self, now: float, stock: Stock) -> None:
         self._tick, self._review = self._ticks(now), FOREVER
+        self._require_progress(now)
         self._admit(stock)
         for worker in self._workers:
             if worker.sent and worker.wakes <= self._tick:
@@ -87,6 +89,8 @@ class ModularPlanner:
     def _admit(self, stock: Stock) -> None:
         jobs, record = [self._intake.job(task, stock) for task in self._arrived], self._record
         self._arrived.clear()
+        for worker in self._workers if jobs else ():
+            worker.top_ups = 0
         self._pool.add(jobs)
         for job in jobs:
             record.released, record.estimated = record.released + 1, record.estimated + job.work
@@ -127,7 +131,7 @@ class ModularPlanner:
                 self._complete(worker, now)
                 self._locate(worker, now)
         for worker in self._workers:
-            if not (worker.job or worker.slot) and (level := self._strategy.level(worker, now)) is not None:
+            if worker.may_charge and (level := self._strategy.level(worker, now)) is not None:
                 self._reserve(worker, level, now)
 
     def _reserve(self, worker: Worker, level: float, now: float) -> None:
@@ -136,6 +140,7 @@ class ModularPlanner:
             self._depot.reserve_slot(worker, level, now)
             self._pool.add(worker.queue)
             worker.queue, worker.held_since = [], None
+            worker.top_ups += not self._record.open
 
     def _send(self, worker: Worker, now: float) -> None:
         worker.wakes = FOREVER
@@ -163,7 +168,7 @@ class ModularPlanner:
     def _send_to_charge(self, worker: Worker, slot: Slot, depot: Depot, now: float) -> None:
         leaves, rate = depot.leaves_at(worker, slot), self._floor.rate
         if leaves is None or leaves > now:
-            worker.wakes = FOREVER if leaves is None else self._ticks(leaves)
+            worker.wakes, worker.held_since = FOREVER if leaves is None else self._ticks(leaves), None
             return
         stay = self._ticks(depot.seconds_for(worker, slot))
         if self._go(worker, Errand(depot.nodes[slot.charger], max(stay, 1), charger=slot.charger), now):
@@ -184,14 +189,22 @@ class ModularPlanner:
         return bool(trips)
 
     def _hold(self, worker: Worker, now: float) -> None:
+        """It tries again later. If there is no work left to charge for, it gives its slot up."""
+        if worker.slot and self._depot and not self._record.open:
+            self._depot.give_up(worker, worker.slot)
+            worker.held_since, self._review = None, self._tick + 1
+            return
         if worker.held_since is None:
             worker.held_since = now
-        if (waited := now - worker.held_since) > self._patience:
-            x, y = self._floor.graph.points[self._fleet.itineraries[worker.number].spot]
-            cause = ", or their batteries are too low for them to make way" if self._depot else ""
+        worker.wakes = self._ticks(now + _RETRY + (now - worker.held_since) / 4)
+
+    def _require_progress(self, now: float) -> None:
+        if not self._record.open or any(worker.sent and not worker.slot for worker in self._workers):
+            self._progressed = now
+        elif now > self._progressed + self._patience:
+            cause = ", or too little charge" if self._depot else ""
             raise UnservableError(
-                f"{robot_name(worker.number)} cannot get on from ({x:g}, {y:g}) at "
-                f"{worker.held_since:,.0f} s: other robots have no room{cause}. Use fewer robots, or add "
-                "parking places off the through roads."
+                f"no robot can get on with the orders after {self._progressed:,.0f} s: the others have too "
+                f"little room to make way{cause}. Use fewer robots, or put parking places and chargers off "
+                "the through roads."
             )
-        worker.wakes = self._ticks(now + _RETRY + waited / 4)

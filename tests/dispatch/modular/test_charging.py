@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ccmp.dispatch.modular.charging import STRATEGIES, Review
+from ccmp.dispatch.modular.charging import STRATEGIES, Full, Review
+from ccmp.dispatch.modular.depot import MOST_TOP_UPS
 from ccmp.dispatch.modular.routing.floor import Floor
 from ccmp.dispatch.planners import CHOICES
 from ccmp.model import Battery, Charger, Robot, UnservableError
@@ -82,3 +83,12 @@ def test_a_battery_that_is_too_small_is_refused(seconds, deed):
     site = shop(battery=Battery(seconds, 60))
     with pytest.raises(UnservableError, match=f"too short to {deed}"):
         run(Floor(site), transfers(site, 10), robots=1)
+
+
+def test_charging_comes_to_an_end_with_the_work_whatever_the_strategy_asks(monkeypatch):
+    monkeypatch.setattr(Full, "level", lambda self, worker, now: 1.0 if now > 100 else None)
+    floor = shop_floor()
+    _, figures = run(
+        floor, [replace(o, release=90.0) for o in transfers(floor.site, 1)], robots=1, charging="full"
+    )
+    assert figures["charging_stops"] == MOST_TOP_UPS

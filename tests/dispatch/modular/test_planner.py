@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ccmp.dispatch.modular.routing.cooperative import Cooperative
 from ccmp.dispatch.modular.routing.floor import Floor
 from ccmp.dispatch.planners import CHOICES
 from ccmp.formats.site_file import read_site
 from ccmp.formats.tables import read_workload
-from ccmp.model import Drive, InputError, Order, OrderLine, UnservableError, box
+from ccmp.model import Battery, Drive, InputError, Order, OrderLine, UnservableError, box
 from tests.dispatch.modular.floors import road_site, run, shop, shop_floor, transfers
 from tests.dispatch.orders import dispatch, motion_until, orders_from, with_another_future
 from tests.random_sites import random_site
@@ -122,3 +123,11 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch, assign, module, 
         monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(InputError, match=rf"pip install 'ccmp\[{extra}\]'"):
         run(shop_floor(), [], robots=1, assign=assign)
+
+
+@pytest.mark.parametrize("battery", [None, Battery(300, 60)])
+def test_a_fleet_that_cannot_move_is_an_error_and_not_a_hang(monkeypatch, battery):
+    monkeypatch.setattr(Cooperative, "propose", lambda *_: None)
+    floor = Floor(shop(battery=battery))
+    with pytest.raises(UnservableError, match="no robot can get on with the orders"):
+        run(floor, transfers(floor.site, 2), robots=3)
