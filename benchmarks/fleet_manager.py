@@ -20,7 +20,7 @@ from ccmp.dispatch.fleet_manager.z3_scheduler import z3_scheduler
 from tests.dispatch.fleet_manager.checker import faults, grid, record
 
 STEPS, WINDOW = 5000, 500
-CASES = ["25:1.15", "60:4.2", "100:9", "140:13.5", "200:20.5", "300:28"]
+CASES = ["25:1.12", "60:4.2", "100:9", "140:13.5", "200:20.5", "300:28"]
 """Rates a little above the paper's Table II, and the case in which it deadlocked."""
 
 
