@@ -13,6 +13,7 @@ from ccmp.formats.tables import TableOptions, check_options
 from ccmp.model import InputError, Progress, Robot, silent
 
 FLOORS = ("warehouse", "sorting")
+GRAPHS = ("grid", "roadmap")
 _MOST_SHELVES = 100_000
 
 
@@ -26,7 +27,7 @@ class Design:
     stations: int
     shelves: int
     changes: tuple[Change, ...] = ()
-    """Everything left out, with any stock that went with it, and every given road that was altered."""
+    """Everything left out, with any stock that went with it, or left unserved, and each road altered."""
     rate: float | None = None
     """Given `robots`: the units an hour that the flow model expects."""
     first_rate: float | None = None
@@ -44,6 +45,7 @@ def design_site(
     workload: PathLike | Mapping[str, int] | None = None,
     robots: int | None = None,
     afresh: bool = False,
+    graph: str | None = None,
     trials: int | None = None,
     solver: str = "auto",
     progress: Progress = silent,
@@ -56,14 +58,20 @@ def design_site(
     the `workload` if there is one, which is read with `options` as in `synthesize`. The same input gives
     the same site.
 
+    With `graph`, which is `grid` or `roadmap`, the floor gets that instead, for `dispatch_orders`.
+
     Raises `InputError` for unusable input, and `UnservableError` if the floor has faults that roads cannot
     put right, or if no station can be served.
     """
-    from ccmp.design.designer import Goal, design
+    from ccmp.design.designer import Goal, design, design_graph
     from ccmp.formats.site_file import read_site
     from ccmp.formats.site_writer import write_site
     from ccmp.solvers import choose_solver
 
+    if graph not in (None, *GRAPHS):
+        raise InputError(f"There is no graph named {graph!r}. Choose from {', '.join(GRAPHS)}.")
+    if graph and (robots, workload, trials) != (None, None, None):
+        raise InputError(f"A {graph} is the same for any fleet. Leave out --robots, --workload and --trials.")
     if robots is None and (workload is not None or trials is not None):
         raise InputError("Roads are improved for a fleet of a given size. Give the number of robots too.")
     _require_counts({"robots": robots, "trials": trials})
@@ -72,9 +80,17 @@ def design_site(
     chosen = choose_solver(solver)
     given = read_site(site)
     require_output(output, [site, *given.source.includes, table_file(workload)])
+    if graph and given.roads and not afresh:
+        raise InputError(
+            f"{given.source.locate('key', 'roads')}the site has roads already. Add --afresh to lay a {graph} "
+            "in their place."
+        )
 
-    goal = None if robots is None else Goal(robots, chosen, wanted, trials)
-    designed = design(given, afresh=afresh, goal=goal, progress=progress)
+    if graph:
+        designed = design_graph(given, graph, progress)
+    else:
+        goal = None if robots is None else Goal(robots, chosen, wanted, trials)
+        designed = design(given, afresh=afresh, goal=goal, progress=progress)
     write_site(designed.site, output)
     gain = designed.gain
     return Design(

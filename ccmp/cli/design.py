@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ccmp.api.design import FLOORS, Design, design_site, generate_site
+from ccmp.api.design import FLOORS, GRAPHS, Design, design_site, generate_site
 from ccmp.cli.options import Json
 from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
@@ -36,6 +36,10 @@ def design(
     afresh: Annotated[
         bool, typer.Option("--afresh", help="Discard the site's roads and lay new ones.")
     ] = False,
+    graph: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(GRAPHS), help="Lay this graph, for `dispatch`, and no one-way system."),
+    ] = None,
     trials: Annotated[
         int | None,
         typer.Option(metavar="N", help="Changes to try. Default: up to 600, fewer on a large site."),
@@ -47,7 +51,7 @@ def design(
     *,
     options: TableOptions,
 ) -> None:
-    """Lay one-way roads on a floor, or make a two-way graph one-way."""
+    """Lay one-way roads on a floor, make a two-way graph one-way, or lay a grid or a roadmap."""
     with reporting_errors(as_json), showing_progress() as progress:
         result = design_site(
             site,
@@ -55,6 +59,7 @@ def design(
             workload=workload,
             robots=robots,
             afresh=afresh,
+            graph=graph,
             trials=trials,
             solver=solver,
             progress=progress,
@@ -124,8 +129,10 @@ def _lines(result: Design, output: Path) -> Iterator[str]:
     for change in result.changes:
         groups[change.action, change.kind, change.reason].append(change.name)
     for (action, kind, reason), names in groups.items():
-        yield f"{action.capitalize()} {_some(len(names), kind)} ({reason}): {_listing(names)}."
-    if any(change.kind == "shelf" for change in result.changes):
+        verb = "Did not serve" if action == "unserved" else action.capitalize()
+        noun = "parking place" if kind == "parking" else kind
+        yield f"{verb} {_some(len(names), noun)} ({reason}): {_listing(names)}."
+    if any((change.kind, change.action) == ("shelf", "left out") for change in result.changes):
         yield "Shelves that were left out stay as obstacles."
     if lost := [change.stock for change in result.changes if change.stock]:
         products = list(dict.fromkeys(product for stock in lost for product in stock))

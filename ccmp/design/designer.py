@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from ccmp.design.assembly import assemble
 from ccmp.design.conflicts import conflicts, without_conflicts
+from ccmp.design.graphs.laying import lay_graph
 from ccmp.design.ground import Ground
 from ccmp.design.network import Arc, Network
-from ccmp.design.omissions import changed_roads, unserved_places, worth_telling
+from ccmp.design.omissions import changed_roads, unserved_extras, unserved_places, worth_telling
 from ccmp.design.orientation import orient, wish_directions
 from ccmp.design.outcome import Change
 from ccmp.design.packing import Packing, pack_floor
@@ -17,7 +18,7 @@ from ccmp.design.scoring import Judge, cramped_places
 from ccmp.design.search import Trial, improve, usual_trials
 from ccmp.design.selection import select_links
 from ccmp.layout import check_site
-from ccmp.model import PlanningError, Point, Progress, Site, UnservableError, Workload, silent
+from ccmp.model import PlanningError, Point, Progress, Site, Traffic, UnservableError, Workload, silent
 from ccmp.solvers import Solver
 
 _BLOCKS = (4, 3, 8, 16)
@@ -56,10 +57,25 @@ def design(
     site: Site, *, afresh: bool = False, goal: Goal | None = None, progress: Progress = silent
 ) -> Designed:
     """A site with no layout error. Its own roads are made one-way, unless it has none or `afresh` is set."""
+    site = replace(site, traffic=Traffic.ONE_WAY)
     _require_sound_floor(site)
     progress("Laying roads", None)
     ground = Ground(site)
     designed = _lay(ground, goal, progress) if afresh or not site.roads else _adapt(ground, goal, progress)
+    return _checked(replace(designed, changes=(*designed.changes, *unserved_extras(designed.site))), progress)
+
+
+def design_graph(site: Site, kind: str, progress: Progress = silent) -> Designed:
+    """A site with no layout error, whose roads are a `grid` or a `roadmap`. A free floor stays free."""
+    bare = replace(site, roads=(), junctions={}, traffic=Traffic.TWO_WAY)
+    _require_sound_floor(bare)
+    progress("Laying roads", None)
+    laid, changes = lay_graph(bare, kind, progress)
+    traffic = Traffic.FREE if site.traffic == Traffic.FREE else Traffic.TWO_WAY
+    return _checked(Designed(replace(laid, traffic=traffic), changes), progress)
+
+
+def _checked(designed: Designed, progress: Progress) -> Designed:
     progress("Checking the design", None)
     if errors := [finding for finding in check_site(designed.site) if finding.severity == "error"]:
         raise PlanningError(

@@ -1,20 +1,29 @@
 """Account for everything that a design leaves out or turns round."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
+from typing import Literal
 
 import shapely
 
 from ccmp.design.network import Arc, Link, Network
 from ccmp.design.outcome import Change
 from ccmp.design.repair import Mended
-from ccmp.model import Site
+from ccmp.dispatch.places import all_places
+from ccmp.layout.geometry import Segments
+from ccmp.layout.parking_rules import ON_ROAD
+from ccmp.layout.spans import find_spans
+from ccmp.model import Site, Traffic
 
-_NO_ACCESS = "it has no access area"
-_NO_ROOM = "a robot has no room to stand there"
-_WALLED_IN = "it is walled off from the roads"
+NO_ACCESS = "it has no access area"
+NO_ROOM = "a robot has no room to stand there"
+WALLED_IN = "it is walled off from the roads"
 _DEAD_END = "no way in and separate way out was found, as in a dead end one robot wide"
 _NO_ROAD = "none of the given roads reaches it; new ones, with --afresh, may"
 _ROAD_LOST = "the roads that reach it were left out; new ones, with --afresh, may serve it"
+_WRONG_HEADING = "no road through it has its heading, so only planners that turn on the spot can serve it"
+_FACING = 0.01
+"""Radians by which a robot may miss a required heading."""
 
 
 def unserved_places(network: Network, arcs: Collection[Arc], *, fresh: bool) -> Iterator[Change]:
@@ -31,15 +40,39 @@ def unserved_places(network: Network, arcs: Collection[Arc], *, fresh: bool) -> 
     for index in missed:
         kind, name, shapes = ground.places[index]
         if index not in roomy:
-            reason = _NO_ROOM if shapes else _NO_ACCESS
+            reason = NO_ROOM if shapes else NO_ACCESS
         elif not shapely.intersects(joined, ground.areas[ground.owners == index]).any():
-            reason = _WALLED_IN
+            reason = WALLED_IN
         elif fresh:
             reason = _DEAD_END
         else:
             reason = _ROAD_LOST if index in offered else _NO_ROAD
-        stock = ground.site.shelves[name].stock if kind == "shelf" else {}
-        yield Change(kind, name, "left out", reason, {product: n for product, n in stock.items() if n})
+        yield left_out(ground.site, kind, name, reason)
+
+
+def left_out(site: Site, kind: Literal["station", "shelf"], name: str, reason: str) -> Change:
+    stock = site.shelves[name].stock if kind == "shelf" else {}
+    return Change(kind, name, "left out", reason, {product: n for product, n in stock.items() if n})
+
+
+def unserved_extras(site: Site) -> Iterator[Change]:
+    """The parking places, chargers and required headings that a designed site keeps, but its roads miss."""
+    segments = Segments.of(site)
+    roads = shapely.STRtree(segments.lines)
+    for name, point in site.parking.items():
+        if not len(roads.query(shapely.Point(point), "dwithin", ON_ROAD)):
+            yield Change("parking", name, "unserved", "no road passes through it")
+    if site.chargers:
+        spans = find_spans(segments, {name: (charger.area,) for name, charger in site.chargers.items()})
+        yield from (
+            Change("charger", n, "unserved", "no road passes through it") for n in spans if not spans[n]
+        )
+    for place in all_places(site) if site.traffic == Traffic.ONE_WAY else ():
+        if (heading := place.heading(site)) is not None:
+            through = [span.road for span in find_spans(segments, {"": place.areas(site)})[""]]
+            along = segments.direction[through] @ (math.cos(heading), math.sin(heading))
+            if not (along > math.cos(_FACING)).any():
+                yield Change("shelf" if place.at_shelf else "station", place.name, "unserved", _WRONG_HEADING)
 
 
 def changed_roads(

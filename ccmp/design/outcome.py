@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-Action = Literal["left out", "reversed", "moved", "merged", "bent", "split"]
+Action = Literal["left out", "reversed", "moved", "merged", "bent", "split", "unserved"]
 
 
 @dataclass(frozen=True)
 class Change:
-    """Something in the given site that the design left out or altered."""
+    """Something in the given site that the design left out, altered, or kept but does not serve."""
 
-    kind: Literal["station", "shelf", "road", "junction"]
+    kind: Literal["station", "shelf", "road", "junction", "parking", "charger"]
     name: str
     action: Action
     reason: str
