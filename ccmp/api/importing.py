@@ -7,7 +7,10 @@ from pathlib import Path
 from ccmp.api.paths import PathLike, require_output
 from ccmp.model import InputError, Mode, Robot
 
-FORMATS = ("movingai", "lorr", "kiva", "rhcr", "lif", "rmf-building", "rmf-nav", "opentcs", "nav2", "ros-map")
+FORMATS = (
+    *("movingai", "lorr", "kiva", "rhcr", "lif", "rmf-building", "rmf-nav", "opentcs", "nav2"),
+    *("ros-map", "image"),
+)
 
 
 @dataclass(frozen=True)

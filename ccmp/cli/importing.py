@@ -18,7 +18,7 @@ _WHERE = "a name or pattern, X,Y, or X0,Y0,X1,Y1 in metres"
 
 @app.command("import")
 def import_(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A grid, a road graph or a ROS map's YAML.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A grid, road graph, ROS map or image.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="SITE", help="The site file to write.")],
     form: Annotated[
         str | None,

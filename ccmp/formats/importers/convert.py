@@ -52,6 +52,7 @@ FORMATS = {
     "opentcs": _Format(opentcs.read, ("floor",)),
     "nav2": _Format(nav2.read, ("floor",)),
     "ros-map": _Format(ros_map.read),
+    "image": _Format(ros_map.read_image),
 }
 _MOST_CLOSE_PAIRS = 20_000
 _SAID_ALREADY = ("head-on", "no-stations")
@@ -70,7 +71,7 @@ def convert(path: Path, options: Options, format: str | None = None) -> Converte
     """Read the file as this `format`, or as the one that its content shows."""
     if format is not None and format not in FORMATS:
         raise InputError(f"There is no import format named {format!r}.\n  {suggestion(format, FORMATS)}")
-    document, notes = Document(path), Notes()
+    document, notes = Document(path, may_be_image=format in (None, "image")), Notes()
     format = format or recognise(document)
     for option in ("level", "graph", "floor"):
         if getattr(options, option) is not None and option not in FORMATS[format].takes:

@@ -15,16 +15,20 @@ from ccmp.formats.yaml_tree import parse_yaml
 from ccmp.model import InputError
 
 _CHECK_JSON = "Check the commas, brackets and quotes, and remove any comments."
+_GIVE_THE_MAP = "Import the ROS map's YAML file, which names the image and gives its resolution."
 _IMAGE = re.compile(rb"P[1-6]\s|\x89PNG|\xff\xd8\xff|BM....\0\0\0\0", re.DOTALL)
 
 
 class Document:
-    """A text file in a format that may not be known yet."""
+    """A text file in a format that may not be known yet. If it may be an image, and is, it has no text."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.text = _read(path)
-        if not self.text.strip():
+    def __init__(self, path: Path, *, may_be_image: bool = False) -> None:
+        data = read_bytes(path, "layout file")
+        self.path, self.is_image = path, bool(_IMAGE.match(data))
+        if self.is_image and not may_be_image:
+            self.refuse(None, "this is an image, which has no scale", _GIVE_THE_MAP)
+        self.text = "" if self.is_image else decoded(data, path, "text")
+        if not (self.is_image or self.text.strip()):
             self.refuse(None, "the file is empty", "Give a layout that another tool saved.")
 
     def refuse(self, line: int | None, problem: str, fix: str) -> NoReturn:
@@ -86,12 +90,3 @@ class Document:
 
 def _inside(value: object) -> Iterable[object]:
     return value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-
-
-def _read(path: Path) -> str:
-    if _IMAGE.match(data := read_bytes(path, "layout file")):
-        raise InputError(
-            f"{path}: this is an image, which has no scale.\n"
-            "  Import the ROS map's YAML file, which names the image and gives its resolution."
-        )
-    return decoded(data, path, "text")

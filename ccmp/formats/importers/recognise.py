@@ -8,13 +8,16 @@ from ccmp.formats.importers.values import Value
 
 _KNOWN = (
     "ccmp reads MovingAI, League of Robot Runners, Kiva and RHCR grids, LIF, Open-RMF buildings and nav "
-    "graphs, openTCS models, Nav2 route graphs and ROS maps. With --format it says what the file lacks."
+    "graphs, openTCS models, Nav2 route graphs, ROS maps and floor images. With --format it says what the "
+    "file lacks."
 )
 _YAML_KEY = re.compile(r"""(?:^|\r)\s{0,8}["']?(levels|image|resolution|floor)["']?\s*:""", re.MULTILINE)
 
 
 def recognise(document: Document) -> str:
     """The name of the format. Its reader still checks everything."""
+    if document.is_image:
+        return "image"
     if document.text.lstrip().startswith("<"):
         return "opentcs"
     format = None if document.is_json else _grid(document)

@@ -1,11 +1,12 @@
-"""ROS occupancy maps: a YAML file and the image that it names."""
+"""ROS occupancy maps: a YAML file and the image that it names. Also an image on its own."""
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 import shapely
@@ -29,7 +30,7 @@ _MODES = ("trinary", "scale", "raw")
 _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 _UNSEEN = 205
 """The grey in which map savers write what was never seen."""
-_CROP_IT = "Crop the image, or shrink it and raise `resolution` to match."
+_CROP_IT = "Crop the image, or shrink it and raise its scale to match."
 _FEW_CORNERS = 12
 _SMOOTHING = 0.75
 """In pixels: just enough to turn a staircase into a slope."""
@@ -43,15 +44,40 @@ def read(document: Document, options: Options, notes: Notes) -> Site:
     return with_places(replace(site, mode=options.mode or site.mode), options)
 
 
+def read_image(document: Document, options: Options, notes: Notes) -> Site:
+    """White is free, and the lower left corner is the origin."""
+    if not document.is_image:
+        document.refuse(None, "this is not an image", "Give a PNG or PGM file, or leave out --format.")
+    if options.scale is None:
+        fix = "Give the metres of one pixel with --scale or, if it is a ROS map, import its YAML file."
+        document.refuse(None, "this is an image, which has no scale", fix)
+    shade, opaque = _pixels(document.path, lambda problem, fix: document.refuse(None, f"this {problem}", fix))
+    free = opaque & (shade > _UNSEEN)
+    if not free.any():
+        document.refuse(None, "no pixel of the image is free", "Make the open floor white, and opaque.")
+    notes.assumed.append(f"that pixels lighter than grey {_UNSEEN} are free, and all others solid.")
+    site = _floor_of(document, ~free[::-1], options.scale, (0, 0), options.robot, notes)
+    return with_places(replace(site, mode=options.mode or site.mode), options)
+
+
 def read_floor(document: Document, scale: float | None, robot: Robot, notes: Notes) -> Site:
     """The image's rectangle, with an obstacle wherever it is not known to be free."""
     root = document.root
     resolution = scale or root["resolution"].positive()
-    x, y, *rest = (value.number() for value in root["origin"].items(2))
+    origin = [value.number() for value in root["origin"].items(2)]
     image = document.path.parent / root["image"].name()
-    solid = ~_free(root, *_pixels(image, root["image"]), notes)[::-1]
+    pixels = _pixels(image, lambda problem, fix: root["image"].refuse(f"names {image}, which {problem}", fix))
+    solid = ~_free(root, *pixels, notes)[::-1]
     if solid.all():
         document.refuse(None, "no pixel of the image is free", "Check `negate` and `free_thresh`.")
+    site = _floor_of(document, solid, resolution, origin, robot, notes)
+    return replace(site, source=Source(includes=(str(image),)))
+
+
+def _floor_of(
+    document: Document, solid: Mask, resolution: float, origin: Sequence[float], robot: Robot, notes: Notes
+) -> Site:
+    x, y, *rest = origin
 
     def placed(ground: BaseGeometry) -> BaseGeometry:
         scaled = affinity.scale(ground, resolution, resolution, origin=(0, 0))
@@ -60,7 +86,7 @@ def read_floor(document: Document, scale: float | None, robot: Robot, notes: Not
 
     extent = shapely.box(0, 0, solid.shape[1], solid.shape[0])
     if (floor := next(shapes_of(placed(extent)), None)) is None:
-        document.refuse(None, "the map is too small to have an area", "Give `resolution` in metres a pixel.")
+        document.refuse(None, "the map is too small to have an area", "Give its scale in metres a pixel.")
     outlines = _without_pockets(_outlines(solid, document), robot.radius / resolution)
     smooth = [_smoothed(outline) for outline in outlines]
     if smooth != outlines:
@@ -74,16 +100,15 @@ def read_floor(document: Document, scale: float | None, robot: Robot, notes: Not
         roads=(),
         stations={},
         shelves={},
-        source=Source(includes=(str(image),)),
     )
 
 
-def _pixels(path: Path, named: Value) -> tuple[_Shades, Mask]:
+def _pixels(path: Path, refuse: Callable[[str, str], NoReturn]) -> tuple[_Shades, Mask]:
     """Each pixel's brightness from 0 to 255, and whether it is opaque, with the top row first."""
     from PIL import Image
 
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-        named.refuse(f"names {path}, which is not a file", "Put the image there, or correct the name.")
+        refuse("is not a file", "Put the image there, or correct the name.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # our own limit is lower
@@ -96,7 +121,7 @@ def _pixels(path: Path, named: Value) -> tuple[_Shades, Mask]:
     except Image.DecompressionBombError:
         raise too_many(path, "pixels", limits.PIXELS, _CROP_IT) from None
     except (OSError, ValueError, SyntaxError) as error:
-        named.refuse(f"names {path}, which cannot be read: {error}", "Save it again, whole, as PGM or PNG.")
+        refuse(f"cannot be read: {error}", "Save it again, whole, as PGM or PNG.")
     red, green, blue, alpha = (np.asarray(band) for band in colour.split())
     return (red.astype(np.float32) + green + blue) / np.float32(3), alpha == 255
 

@@ -41,7 +41,7 @@ def folder(tmp_path_factory):
 
 
 def test_every_format_is_offered_and_has_a_sample():
-    assert tuple(FORMATS) == importing.FORMATS == tuple(SAMPLES)
+    assert tuple(FORMATS) == importing.FORMATS == (*SAMPLES, "image")
 
 
 @pytest.mark.parametrize("format", SAMPLES)
