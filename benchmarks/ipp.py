@@ -34,7 +34,6 @@ VARIANTS = {
     "no-penalty": (Tuning(penalty=0.0), 0.0),
     "no-tie-break": (Tuning(least_motion=False), 0.0),
     "always-park": (Tuning(direct=False), 0.0),
-    "margin-2": (Tuning(), 2.0),
     "margin-4": (Tuning(), 4.0),
 }
 HEADER = ("variant", "verified", "regret (%)", "makespan (min)", "moving (min)", "states", "CPU (s)")

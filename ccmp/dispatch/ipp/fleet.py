@@ -20,7 +20,7 @@ _LONGEST_TAIL = 8
 
 @dataclass(eq=False)
 class Agent:
-    """A robot whose last pick or drop leaves it in `pose` at `free`. It then follows `tail`, and stays."""
+    """A robot whose settled steps leave it in `pose` at `free`. It then follows `tail`, and stays."""
 
     number: int
     pose: int
@@ -70,7 +70,7 @@ class Fleet:
         return _found(agent, Search(self.estimates, stages, Closures(), exact).run(agent.waits_in, 0.0))
 
     def find(self, agent: Agent, now: float, ending: frozenset[int], vias: Sequence[Via] = ()) -> list[Step]:
-        """The steps from the robot's last pick or drop, through `vias`, to a waiting place.
+        """The steps after the robot's settled ones, through `vias`, to a waiting place.
 
         There must be a way from where the robot waits, round the places where the others do. The robot can
         then always wait until they have all stopped.

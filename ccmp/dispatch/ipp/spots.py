@@ -8,10 +8,11 @@ between can each move up by one. So any robot can always advance to the next spo
 
 from bisect import bisect_left
 from collections.abc import Collection
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import networkx as nx
 
+from ccmp.dispatch.ipp.parking import own_places
 from ccmp.dispatch.ipp.routes import Routes
 from ccmp.model import UnservableError
 
@@ -23,6 +24,8 @@ def choose_spots(routes: Routes, robots: int) -> list[int]:
         return spots
     fleets = range(2, min(robots, len(routes.graph.points)))
     fits = 1 + bisect_left(fleets, True, key=lambda fleet: not survey.spots_for(fleet))
+    parked = range(fits + 1, min(robots, len(routes.graph.parking) + 1))
+    fits += bisect_left(parked, True, key=lambda fleet: not own_places(routes, fleet))
     site = routes.site
     raise UnservableError(
         f"{site.source.locate('key', 'roads')}{robots:,} robots are too many for ipp on {site.name}: it has "
@@ -40,6 +43,7 @@ class _Survey:
         stations = {node[p] for place, poses in routes.stops.items() if not place.at_shelf for p in poses}
         nodes = dict.fromkeys([*routes.graph.parking.values(), *sorted(self._roads)])
         self._nodes = [n for n in nodes if n in self._roads and n not in stations]
+        self._pebble_graph = lru_cache(8)(self._link)
 
     def spots_for(self, robots: int) -> list[int]:
         """Spots among which this many robots can always make way, or none."""
@@ -100,13 +104,15 @@ class _Survey:
 
     def _without_bottlenecks(self, spots: list[int], robots: int) -> list[int]:
         while len(spots) > robots > 1:
-            chosen = set(spots)
-            after = {spot: self._next_after(spot, chosen) for spot in spots}
+            after = self._pebble_graph(frozenset(spots))
             sound = [s for s in spots if all(_reaches(after, next_, s, robots) for next_ in after[s])]
             if len(sound) == len(spots):
                 return spots
             spots = sound
         return spots if robots == 1 else []
+
+    def _link(self, spots: frozenset[int]) -> dict[int, list[int]]:
+        return {spot: self._next_after(spot, spots) for spot in spots}
 
     def _next_after(self, spot: int, spots: Collection[int]) -> list[int]:
         seen, queue = {spot}, [spot]

@@ -71,6 +71,10 @@ def test_the_fleet_that_is_said_to_fit_is_served_and_one_more_is_refused(site):
         dispatch(site, orders, "ipp", robots=fits + 1)
 
 
+def test_the_fleet_that_is_said_to_fit_is_no_smaller_than_the_parking():
+    assert most_robots(read_site(ROOT / "traffic_systems" / "narrow_aisles.yaml")) == 10
+
+
 def test_a_single_corridor_holds_one_robot():
     site = two_way(loop(), loop().roads[:3])
     assert most_robots(site) == 1
