@@ -43,7 +43,7 @@ def load(keep: Path | None) -> Iterator[Row]:
         lower_bound(build_layout(site), workload, ROBOTS, choose_solver("highs")).makespan / workload.units
     )
     yield "load", "stations", "units", "mean backlog by quarter", "peak", "mean latency (s)", "CPU ms a unit"
-    for share, in_turn, units in ((0.5, False, 2000), (0.85, False, 10_000), (0.5, True, 2000)):
+    for share, in_turn, units in ((0.5, False, 2000), (0.85, False, 10_000), (0.35, True, 1000)):
         orders = orders_from(workload, gap=UNITS_AN_ORDER * ideal / share, most_units=units)
         began = time.process_time()
         plan = dispatch(site, orders, "traffic", robots=ROBOTS, one_order_at_a_time=in_turn)

@@ -1,6 +1,6 @@
 """The units that no robot has been given yet, and who should take which."""
 
-import heapq
+from bisect import insort
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -17,6 +17,8 @@ _CHOICE = 4
 """Lines on offer for each robot. The others wait their turn."""
 _AGEING = 0.05
 """The seconds of driving that a robot gives up for a unit that is a second more urgent."""
+_PASSED = 16
+"""The most orders that a later one may pass, on its way to a station that takes one at a time."""
 _PATIENCE = 10
 """An order with no due time counts as due so many trips after its release."""
 
@@ -58,17 +60,14 @@ class Backlog:
         order = tasks[0].order
         deadline = order.release + _PATIENCE * trip_time if order.due is None else order.due
         lines = [Line(t, End(t.origins), End(t.destinations), deadline, n) for t, n in Counter(tasks).items()]
-        heapq.heappush(self._waiting, (deadline, next(self._numbers), lines))
+        insort(self._waiting, (deadline, next(self._numbers), lines))
         self.units += len(tasks)
 
     def assign(
         self, free: Sequence[Free], tariff: Tariff, stock: Stock, now: float
     ) -> Iterator[tuple[int, Line]]:
         """Give robots a unit each, the cheapest pair first."""
-        while self._waiting and len(self._offers) < self._most_offers:
-            if self._turns and not self._turns.take(self._waiting[0][2], tariff, now):
-                break
-            self._offers += heapq.heappop(self._waiting)[2]
+        self._offer(tariff, now)
         if not (self._offers and free):
             return
         menu = _menu(self._offers[: self._most_offers], tariff, stock)
@@ -94,6 +93,19 @@ class Backlog:
         if other is not own:
             self._give(other, 1)
             self._give(own, -1)
+
+    def _offer(self, tariff: Tariff, now: float) -> None:
+        """An order that waits for a station may be passed, unless it is due."""
+        passed = 0
+        while passed < min(len(self._waiting), _PASSED) and len(self._offers) < self._most_offers:
+            deadline, _, lines = self._waiting[passed]
+            due = deadline < now + 2 * tariff.trip_time
+            if self._turns is None or self._turns.take(lines, tariff, now, choosy=not due):
+                self._offers += self._waiting.pop(passed)[2]
+            elif due:
+                return
+            else:
+                passed += 1
 
     def _give(self, line: Line, units: int) -> None:
         if not line.units:

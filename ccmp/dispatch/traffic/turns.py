@@ -7,6 +7,10 @@ from ccmp.dispatch.places import Place
 from ccmp.dispatch.traffic.chores import End, Line, Places, Turn
 from ccmp.dispatch.traffic.tariff import Tariff
 
+_AHEAD = 1.5
+"""In trips: a station takes another order once its last is booked to end within so many."""
+_WAITING = 0.15
+"""The seconds of driving that it is worth to be served a second sooner."""
 _SAMPLED = 8
 """The lines of an order by which its station is chosen."""
 
@@ -18,17 +22,21 @@ class Turns:
         self._latest: dict[Place, Turn] = {}
         self._ranks = count()
 
-    def take(self, lines: Sequence[Line], tariff: Tariff, now: float) -> bool:
-        """Tie an order's lines to its stations. False, and nothing done, while one of them is not vacant."""
+    def take(self, lines: Sequence[Line], tariff: Tariff, now: float, *, choosy: bool) -> bool:
+        """Tie an order's lines to its stations. False, and nothing done, while one of them is not vacant.
+
+        If `choosy`, the order waits for the station that suits it best.
+        """
         ends = (end.places for line in lines for end in (line.origin, line.destination))
         wanted = dict.fromkeys(places for places in ends if not places[0].at_shelf)
-        vacant = {
-            places: [s for s in places if self._is_vacant(s, now + tariff.trip_time)] for places in wanted
-        }
-        if not all(vacant.values()):
+        by = now + _AHEAD * tariff.trip_time
+        vacant = {station for places in wanted for station in places if self._is_vacant(station, by)}
+        if any(map(vacant.isdisjoint, wanted)):
             return False
-        choices = max(vacant.items(), key=lambda item: len(item[0]))[1] if vacant else []
+        choices = [station for station in max(wanted, key=len, default=()) if choosy or station in vacant]
         chosen = min(choices, key=lambda station: self._cost(station, lines, tariff, now), default=None)
+        if chosen and chosen not in vacant:
+            return False
         turns: dict[Place, Turn] = {}
 
         def tied(end: End, units: int) -> End:
@@ -51,7 +59,7 @@ class Turns:
         return turn is None or not (turn.unassigned or max(turn.ends, default=0.0) > by)
 
     def _cost(self, station: Place, lines: Sequence[Line], tariff: Tariff, now: float) -> float:
-        """What a unit of the order costs at this station, and half the wait for the order before."""
+        """What a unit of the order costs at this station, and the wait for the order before."""
         costs = [
             tariff.starts(*(_narrowed(end.places, station) for end in (line.origin, line.destination)))[
                 1
@@ -59,7 +67,7 @@ class Turns:
             for line in lines[:_SAMPLED]
         ]
         free = max([now, *self._latest[station].ends]) if station in self._latest else now
-        return float(sum(costs)) / len(costs) + (free - now) / 2
+        return float(sum(costs)) / len(costs) + (free - now) * _WAITING
 
 
 def _narrowed(places: Places, station: Place) -> Places:
