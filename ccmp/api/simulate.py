@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ccmp.api.paths import PathLike, require_output
-from ccmp.model import InputError, Plan, PlanningError, Progress, Run, silent
+from ccmp.model import InputError, Plan, PlanningError, Progress, silent
 
 if TYPE_CHECKING:
     from ccmp.execution.runs import LateRun
@@ -28,7 +28,11 @@ class Simulation:
     """How a plan went with late robots. Every run finished, and kept the robots apart.
 
     `makespans` has one for each seed from `seed` on, and `planned_makespan` is the plan's own. Both end with
-    the last of `units` drops. `least_distance` is between two centres in any run, or `None` for one robot.
+    the last of `units` drops. `least_distance` is the least in any run `between` two "centres" or two
+    "footprints", which must keep `separation`. It is `None` for one robot.
+
+    With batteries, `lowest_charge` is the lowest in any run, as a share of a full charge. It is below zero if
+    a battery runs flat, as one does with each of `flat_seeds`. `written_seed` is that of the run written.
     """
 
     units: int
@@ -38,10 +42,14 @@ class Simulation:
     makespans: tuple[float, ...]
     least_distance: float | None
     separation: float
+    between: str = "centres"
+    lowest_charge: float | None = None
+    flat_seeds: tuple[int, ...] = ()
+    written_seed: int | None = None
 
     @property
     def slowest_seed(self) -> int:
-        """The seed of the longest run, which is the one that is written."""
+        """The seed of the longest run."""
         return self.seed + self.makespans.index(max(self.makespans))
 
 
@@ -61,11 +69,13 @@ def simulate_plan(
 
     Each drive and turn takes up to the share `slower` longer, and each pick and drop up to `handling` longer.
     In each run one robot halts for `halt` seconds. By default there are 20 runs, or fewer of a long plan.
-    `end` stops at that many seconds of the plan. The slowest run is written to `output` as a verified plan.
+    `end` stops at that many seconds of the plan. The slowest run with no flat battery is written to
+    `output` as a verified plan.
     """
     from ccmp.execution.lateness import Lateness
     from ccmp.execution.runs import LateRun, steps_in
-    from ccmp.formats.excerpts import Excerpts, require_valid
+    from ccmp.execution.watch import kept_distance
+    from ccmp.formats.excerpts import Excerpts, executable
     from ccmp.formats.plan_file import read_plan
     from ccmp.formats.window import check_window
 
@@ -75,26 +85,48 @@ def simulate_plan(
     if output is not None:
         require_output(output, [plan])
     model = read_plan(plan)
-    require_valid(model, progress)
-    excerpts, robot = Excerpts(model), model.site.robot
+    excerpts = Excerpts(executable(model, progress))
+    executed, robot = excerpts.playback.plan, excerpts.playback.plan.site.robot
+    if not model.workload.units:
+        raise InputError(f"{plan}: no unit is dropped in it, so it has no makespan to compare runs by.")
     span = excerpts.duration if end is None else min(end, excerpts.duration)
     steps = steps_in(model, span)
     runs = _affordable(runs, steps, span)
     if output is not None:
-        _check_writable(model, steps, whole=span == excerpts.duration)
+        _check_writable(steps, whole=span == excerpts.duration)
 
-    late = [LateRun(robot, lateness, seed + index, span) for index in range(runs)]
+    late = [LateRun(executed, lateness, seed + index, span) for index in range(runs)]
     units, planned = _play(late, excerpts, span, "Simulating", progress)
     if not units:
         raise InputError(f"{plan}: no unit is dropped in its first {span:g} s. Give a later end, or none.")
-    least = min(run.least for run in late) if model.robots > 1 else None
-    makespans = tuple(run.makespan for run in late)
-    result = Simulation(units, model.robots, planned, seed, makespans, least, robot.separation)
-    if output is not None:
-        slowest = LateRun(robot, lateness, result.slowest_seed, span, recorded=True)
+    written = None if output is None else _slowest_charged(late)
+    if output is not None and written is not None:
+        slowest = LateRun(executed, lateness, written, span, recorded=True)
         _play([slowest], excerpts, span, "Recording the slowest run", progress)
         _write(model, slowest, output, progress)
-    return result
+    return Simulation(
+        units=units,
+        robots=model.robots,
+        planned_makespan=planned,
+        seed=seed,
+        makespans=tuple(run.makespan for run in late),
+        least_distance=min(run.least for run in late) if model.robots > 1 else None,
+        separation=kept_distance(robot),
+        between="footprints" if robot.footprint else "centres",
+        lowest_charge=min(run.lowest_charge for run in late) if robot.battery else None,
+        flat_seeds=tuple(run.seed for run in late if run.runs_flat),
+        written_seed=written,
+    )
+
+
+def _slowest_charged(late: list["LateRun"]) -> int:
+    """The seed of the slowest run in which no battery runs flat."""
+    if charged := [run for run in late if not run.runs_flat]:
+        return max(charged, key=lambda run: run.makespan).seed
+    raise PlanningError(
+        f"A battery runs flat in every run, by up to {-min(run.lowest_charge for run in late):.1%} of a "
+        "charge, so none is written. Allow less delay, or plan with a shorter `run_time` to keep a reserve."
+    )
 
 
 def _check_seeds(runs: int | None, seed: int) -> None:
@@ -116,13 +148,11 @@ def _affordable(runs: int | None, steps: float, span: float) -> int:
     return runs
 
 
-def _check_writable(plan: Plan, steps: float, *, whole: bool) -> None:
+def _check_writable(steps: float, *, whole: bool) -> None:
     if not whole:
         raise InputError(
             "A run that stops early leaves work undone, so it is no plan. Leave out --end or -o."
         )
-    if plan.service:
-        raise InputError("A run of a plan that serves orders over time cannot be written. Leave out -o.")
     if steps > _MOST_WRITTEN_STEPS:
         raise InputError(
             f"The plan is {steps / _MOST_WRITTEN_STEPS:.1f} times too long to write a run of it, since a run "
@@ -158,11 +188,11 @@ def _play(
 
 
 def _write(plan: Plan, run: "LateRun", output: PathLike, progress: Progress) -> None:
+    from ccmp.execution.recording import as_plan
     from ccmp.formats.plan_file import write_plan
     from ccmp.verify import verify
 
-    runs = tuple(Run(index, 1) for index in range(len(run.blocks)))
-    executed = replace(plan, planner=f"simulation, seed {run.seed}", blocks=tuple(run.blocks), runs=runs)
+    executed = replace(as_plan(plan, run.blocks), planner=f"simulation, seed {run.seed}")
     if violations := verify(executed, progress).violations:
         raise PlanningError(
             f"The run with seed {run.seed} fails verification, and is not written: {violations[0]}"

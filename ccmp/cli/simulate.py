@@ -54,24 +54,37 @@ def simulate(
             end=None if end is None else parse_duration(end),
             progress=progress,
         )
-    spread = _spread(result)
     if as_json:
         written = None if output is None else str(output)
         facts = {"runs": len(result.makespans), "slowest_seed": result.slowest_seed, "output": written}
-        say_json({"ok": True, **vars(result), "spread": spread, **facts})
-        return
+        say_json({"ok": not result.flat_seeds, **vars(result), "spread": _spread(result), **facts})
+    else:
+        _summarise(result)
+        if output is not None:
+            say(f"Wrote the run with seed {result.written_seed} to {output}, verified.")
+    raise typer.Exit(1 if result.flat_seeds else 0)
+
+
+def _summarise(result: Simulation) -> None:
     count, planned = len(result.makespans), result.planned_makespan
-    say(f"{count:,} run{'s' * (count != 1)}: no collision and no deadlock.")
+    flat = f", but a battery runs flat in {len(result.flat_seeds):,}" if result.flat_seeds else ""
+    say(f"{count:,} run{'s' * (count != 1)}: no collision and no deadlock{flat}.")
     say(f"  units             {result.units:,}")
     say(f"  robots            {result.robots:,}")
     say(f"  planned makespan  {planned:,.1f} s")
-    for name, seconds in spread.items():
+    for name, seconds in _spread(result).items():
         change = f" ({seconds / planned - 1:+.1%})" if planned else ""
         say(f"  {name + ' run':<18}{seconds:,.1f} s{change}")
     if result.least_distance is not None:
-        say(f"  least distance    {result.least_distance:.3f} m; the separation is {result.separation:g} m")
-    if output is not None:
-        say(f"Wrote the run with seed {result.slowest_seed} to {output}, verified.")
+        rule = "; the separation" if result.between == "centres" else " between footprints; the clearance"
+        say(f"  least distance    {result.least_distance:.3f} m{rule} is {result.separation:g} m")
+    if result.lowest_charge is not None:
+        say(f"  lowest charge     {result.lowest_charge:z.1%}")
+    if result.flat_seeds:
+        say(
+            f"Slower robots drain more; seed {result.flat_seeds[0]} is the first to run flat. "
+            "To keep a reserve, plan with a shorter `run_time`."
+        )
 
 
 def _spread(result: Simulation) -> dict[str, float]:

@@ -19,11 +19,11 @@ from ccmp.verify.faults import Record
 for _function in (pid.cascade, pid.pid, pid.braking_speed, pid.denoised):
     register_jitable(error_model="numpy", forceinline=True, _nrt=False)(_function)
 
-EFFORT = record_type("factor seconds max_speed max_accel halt_at halt start end", "")
+EFFORT = record_type("factor seconds max_speed max_accel halt_at halt start end rolling", "")
 """How a job goes in one run. It takes `factor` times as long as it could.
 
 A drive has its own limits, and halts for `halt` seconds on passing the distance `halt_at`. Any other job
-takes `seconds`. The run fills in `start` and `end`.
+takes `seconds`. The run fills in `start` and `end`, and the seconds that a drive spends `rolling`.
 """
 
 BODY = record_type(
@@ -113,7 +113,7 @@ def _run(
 
 @inline_kernel
 def _take_jobs(course: _Course, body: Record, now: float) -> bool:
-    """Book the robot's turns and handlings up to its next drive, and begin that. Returns whether any was."""
+    """Book the robot's jobs up to its next drive, and begin that. Returns whether any was."""
     first = body.job
     while body.job < body.stop_job:
         job, effort = course.jobs[body.job], course.efforts[body.job]
@@ -201,6 +201,7 @@ def _allowance(course: _Course, gate: Record, body: Record, other: Record, wante
 def _roll(course: _Course, body: Record, now: float, pushes: Records, pushed: int) -> int:
     """Move on by one step, which may pass from leg to leg at bends too slight to stop for."""
     step, start, speed = course.step, body.distance, body.speed
+    course.efforts[body.job].rolling += step
     body.speed = speed + body.accel * step
     body.distance = start + (speed + body.speed) / 2 * step
     if body.accel < 0 and body.speed * step < NEAR:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ccmp.execution.driving import EFFORT
 from ccmp.execution.order import Section
-from ccmp.execution.paths import DRIVE, HANDLE, TURN, Floats
+from ccmp.execution.paths import CHARGE, DRIVE, HANDLE, STEER, TURN, Floats
 from ccmp.model import InputError, Records, Robot
 from ccmp.motion.kinematics import turn_time
 
@@ -53,8 +53,11 @@ def best_efforts(section: Section, robot: Robot) -> Records:
         angles, which = np.unique(jobs["angle"][turns], return_inverse=True)
         efforts["seconds"][turns] = np.array([turn_time(angle, limits) for angle in angles.tolist()])[which]
     handles = jobs["kind"] == HANDLE
-    picks = section.excerpt.handlings["pick"][jobs["handling"][handles]]
+    picks = section.excerpt.handlings["pick"][jobs["row"][handles]]
     efforts["seconds"][handles] = np.where(picks, robot.pick_time, robot.drop_time)
+    charges, spells = jobs["kind"] == CHARGE, section.excerpt.chargings
+    efforts["seconds"][charges] = (spells["end"] - spells["start"])[jobs["row"][charges]]
+    efforts["seconds"][jobs["kind"] == STEER] = robot.steering_time
     return efforts
 
 
@@ -69,8 +72,9 @@ def slowed(best: Records, factors: Floats) -> Records:
 
 
 def draw_efforts(section: Section, best: Records, lateness: Lateness, random: np.random.Generator) -> Records:
-    """Slow each drive, turn and handling by a draw of its own."""
-    most = np.where(section.paths.jobs["kind"] == HANDLE, lateness.handling, lateness.slower)
+    """Slow each drive, turn and handling by a draw of its own. A spell on a charger keeps its length."""
+    kinds = section.paths.jobs["kind"]
+    most = np.select([kinds == HANDLE, kinds == CHARGE], [lateness.handling, 0.0], lateness.slower)
     return slowed(best, 1 + most * pert(random, len(best)))
 
 

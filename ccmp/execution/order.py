@@ -13,8 +13,10 @@ import numpy as np
 
 from ccmp.execution.gates import GATE, fit_gate, kept_apart, planned_time
 from ccmp.execution.paths import NONE, SAME, Excerpt, Indices, Paths, firsts_of, record_type, trace_paths
+from ccmp.execution.pieces import cut_legs, time_pieces
+from ccmp.execution.swept import find_swept_gates
 from ccmp.jit import bare_kernel, inline_kernel
-from ccmp.model import InputError, Plan, Records, Robot
+from ccmp.model import Plan, Records
 from ccmp.motion.pid import control_step
 from ccmp.verify.faults import Record
 
@@ -24,9 +26,6 @@ FLEET_STEPS = 15_000_000
 
 _LONGEST_SECTION = 200_000  # control steps; beyond this, distances lose the precision that landing needs
 _PIECE = 2.0  # separations
-
-PIECE = record_type("x y start end arrives leaves settled", "leg square")
-"""Part of a leg, round (x, y). It and all that are filed before it in its square are left by `settled`."""
 
 _MEETING = record_type("", "leg is_ahead")
 """For a leg, the last one that was compared with it, and whether it goes ahead of that."""
@@ -57,14 +56,13 @@ def sections(
 ) -> Iterator[Section]:
     """The order of passage of a verified plan from `start` to `end`, where `cut` gives its excerpts."""
     robot = plan.site.robot
-    _require_support(robot)
     longest = control_step(robot) * min(_LONGEST_SECTION, FLEET_STEPS / max(plan.robots, 1))
     apart, stances = kept_apart(robot.separation), None
     while True:
         parts = math.ceil((end - start) / longest)
         excerpt = cut(start, end if parts <= 1 else start + (end - start) / parts)
-        paths = trace_paths(excerpt, plan.robots, stances)
-        gates = find_gates(paths, apart)
+        paths = trace_paths(excerpt, robot, plan.robots, stances)
+        gates = find_swept_gates(paths, robot, start) if robot.footprint else find_gates(paths, apart)
         if gates is None:
             longest = (excerpt.end - start) / 2
             continue
@@ -74,23 +72,10 @@ def sections(
         start, stances = excerpt.end, paths.closing
 
 
-def _require_support(robot: Robot) -> None:
-    if robot.footprint:
-        raise InputError(
-            "The plan's robots have a footprint, and an order of passage is found only for discs. "
-            "Plan again without `footprint`, with a `radius` that covers it."
-        )
-    if robot.battery:
-        raise InputError(
-            "The plan's robots have a battery, and an order of passage does not say when to charge. "
-            "Plan again without `battery`."
-        )
-
-
 def find_gates(paths: Paths, apart: float) -> Records | None:
-    """The gates of these paths, sorted by robot and entry, or `None` if there are too many to hold."""
-    pieces = _cut_legs(paths.legs, _PIECE * apart)
-    _time_pieces(pieces, paths.legs, paths.moves)
+    """The gates of discs on these paths, by robot and entry, or `None` if there are too many to hold."""
+    pieces = cut_legs(paths.legs, _PIECE * apart)
+    time_pieces(pieces, paths.legs, paths.moves)
     floor = _file(pieces, (_PIECE + 1) * apart)
     gates, met = np.empty(MOST_GATES + 1, GATE), np.full(len(paths.legs), NONE, _MEETING)
     count = _find_gates(pieces, floor, paths.legs, paths.moves, apart, met, gates)
@@ -98,19 +83,6 @@ def find_gates(paths: Paths, apart: float) -> Records | None:
         return None
     gates = gates[:count]
     return gates[np.lexsort((gates["entry"], gates["robot"]))]
-
-
-def _cut_legs(legs: Records, longest: float) -> Records:
-    lengths = legs["end"] - legs["start"]
-    counts = np.maximum(np.ceil(lengths / longest - 1e-6), 1).astype(np.intp)
-    leg = np.repeat(np.arange(len(legs)), counts)
-    rank, size = np.arange(len(leg)) - (counts.cumsum() - counts)[leg], (lengths / counts)[leg]
-    pieces = np.zeros(len(leg), PIECE)
-    pieces["leg"], pieces["start"] = leg, legs["start"][leg] + rank * size
-    pieces["end"] = pieces["start"] + size
-    for name in ("x", "y"):
-        pieces[name] = legs[name][leg] + legs[f"d{name}"][leg] * (rank + 0.5) * size
-    return pieces
 
 
 def _file(pieces: Records, reach: float) -> _Floor:
@@ -124,14 +96,6 @@ def _file(pieces: Records, reach: float) -> _Floor:
     for part in np.split(filed, firsts[1:]):
         part["settled"] = np.maximum.accumulate(part["leaves"])
     return _Floor(filed, squares, np.append(firsts, len(filed)), rows, reach)
-
-
-@bare_kernel
-def _time_pieces(pieces: Records, legs: Records, moves: Records) -> None:
-    for index in range(len(pieces)):
-        piece = pieces[index]
-        piece.arrives = planned_time(moves, legs[piece.leg], piece.start)
-        piece.leaves = planned_time(moves, legs[piece.leg], piece.end)
 
 
 @bare_kernel

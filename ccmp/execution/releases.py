@@ -11,7 +11,7 @@ import numpy as np
 
 from ccmp.execution.gates import is_clear, planned_time, tangent
 from ccmp.execution.order import Section
-from ccmp.execution.paths import DRIVE, HANDLE, NONE, SAME, TURN, Floats, Indices, firsts_of, record_type
+from ccmp.execution.paths import DRIVE, NONE, SAME, STEER, TURN, Indices, firsts_of, record_type
 from ccmp.jit import bare_kernel, inline_kernel
 from ccmp.model import PlanningError, Records
 from ccmp.verify.faults import Record
@@ -20,10 +20,13 @@ PITCH = 0.25
 """Separations between the places where a robot may be held, counted back from the end of each leg."""
 
 NODE = record_type("distance time", "robot leg job next")
-"""A place on a `leg`, which the plan reaches at `time`, or the handling `job` there. Both may be `NONE`."""
+"""A place on a `leg`, which the plan reaches at `time`, or a `job` that handles or charges there.
+
+Both may be `NONE`.
+"""
 
 WAIT = record_type("", "node on finished")
-"""`node` is released once the node `on` is reached or, if `finished`, once its handling is over."""
+"""`node` is released once the node `on` is reached or, if `finished`, once its job is over."""
 
 _WALKER = record_type("time", "job stop_job leg gate stop_gate last blocker blocker_last refusals")
 """A robot whose `last` node is left at `time`. It was refused while its `blocker` stood on `blocker_last`."""
@@ -46,7 +49,6 @@ class _Book(NamedTuple):
     moves: Records
     jobs: Records
     gates: Records
-    handling_times: Floats
     walkers: Records
     nodes: Records
     waits: Records
@@ -68,7 +70,7 @@ def release(section: Section, separation: float) -> Releases:
     walkers["gate"], walkers["stop_gate"] = section.first_gate[:-1], section.first_gate[1:]
     walkers["leg"], walkers["last"] = firsts_of(paths.legs["robot"], robots)[:-1], np.arange(robots)
     book = _Book(
-        *(paths.legs, paths.moves, paths.jobs, section.gates, section.excerpt.handlings["start"].copy()),
+        *(paths.legs, paths.moves, paths.jobs, section.gates),
         *(walkers, nodes, np.empty(len(section.gates) + 2 * len(nodes), WAIT)),
         np.tile(np.arange(robots), (robots, 1)),
         np.full(len(paths.legs), NONE),
@@ -98,10 +100,10 @@ def _release_all(book: _Book) -> tuple[int, int]:
             break
         walker, node = book.walkers[robot], book.nodes[count]
         node.robot, node.next = robot, NONE
-        if book.jobs[walker.job].kind == HANDLE:
-            after = _release_handling(book, walker, count, waits)
-        else:
+        if book.jobs[walker.job].kind == DRIVE:
             after = _release_place(book, walker, count, waits)
+        else:
+            after = _release_stop(book, walker, count, waits)
         if after == NONE:
             walker.blocker_last = book.walkers[walker.blocker].last
             walker.refusals += 1
@@ -128,22 +130,22 @@ def _next_up(walkers: Records) -> int:
 
 @inline_kernel
 def _look_ahead(book: _Book, walker: Record) -> None:
-    """Pass over turns, which are safe at any time, and note when the plan goes on."""
+    """Pass over steering and a disc's turns, which are safe at any time, and note when the plan goes on."""
     while walker.job < walker.stop_job:
         job = book.jobs[walker.job]
         if job.kind == DRIVE:
             distance = book.nodes[walker.last].distance
             walker.time = planned_time(book.moves, book.legs[walker.leg], distance + SAME)
-        elif job.kind == HANDLE:
-            walker.time = book.handling_times[job.handling]
-        if job.kind != TURN:
+            return
+        if job.kind not in (TURN, STEER):
+            walker.time = job.time
             return
         walker.job += 1
 
 
 @inline_kernel
-def _release_handling(book: _Book, walker: Record, count: int, waits: int) -> int:
-    """Fill in the node for a pick or drop. Returns the new number of waits, or `NONE` if it is refused."""
+def _release_stop(book: _Book, walker: Record, count: int, waits: int) -> int:
+    """Fill in the node for a handling or charging. Returns the new number of waits, or `NONE` if refused."""
     job, node = book.jobs[walker.job], book.nodes[count]
     if job.after != NONE:
         other, before = book.jobs[job.after].robot, book.node_of_job[job.after]

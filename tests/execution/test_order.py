@@ -8,10 +8,8 @@ import shapely
 from ccmp.execution import order
 from ccmp.execution.gates import is_clear, tangent
 from ccmp.execution.paths import DRIVE, HANDLE, TURN
-from ccmp.model import Battery, InputError, Robot, box
 from tests.execution.traffic import SEPARATION, convoy, crowded_loop, oblique, roaming, sections_of
 from tests.plans import Pen, block, one_trip, plan_of
-from tests.sites import loop
 
 PLANS = {"loop": crowded_loop, "oblique": lambda: oblique(3), "roaming": lambda: roaming(1)}
 
@@ -101,9 +99,3 @@ def test_a_section_with_too_many_gates_is_halved(monkeypatch):
     assert len(parts) > 2
     assert all(len(part.gates) < 100 for part in parts)
     assert sum(len(part.excerpt.handlings) for part in parts) == 60
-
-
-@pytest.mark.parametrize("change", [{"footprint": box(-0.2, -0.2, 0.2, 0.2)}, {"battery": Battery(900, 60)}])
-def test_footprints_and_batteries_are_refused(change):
-    with pytest.raises(InputError, match=f"Plan again without `{next(iter(change))}`"):
-        sections_of(plan_of(block(Pen(0, 0).drive(1)), site=loop(robot=Robot(**change))))

@@ -6,40 +6,28 @@ import pytest
 
 from ccmp.execution import order
 from ccmp.execution.driving import time_step
-from ccmp.execution.lateness import Lateness, best_efforts, pert
+from ccmp.execution.lateness import Lateness, pert
 from ccmp.execution.paths import NONE
-from ccmp.execution.runs import LateRun
-from ccmp.model import Lot, Order, OrderLine, PlanningError, Road, Robot, Run, Service
+from ccmp.model import Lot, Order, OrderLine, PlanningError, Road, Robot, Service
 from ccmp.verify import TOLERANCE, Rule, verify
 from ccmp.verify.separation import check_separation
 from ccmp.verify.tracks import split_tracks
 from tests.execution.traffic import (
+    PUNCTUAL,
     SEPARATION,
+    WILD,
+    as_plan,
     carousel,
     convoy,
     crowded_loop,
     oblique,
+    play,
     roaming,
     sections_of,
     wide_station,
 )
 from tests.plans import NORTH, Pen, at_shelf, block, half_lap, one_trip, plan_of, relay
 from tests.sites import loop
-
-PUNCTUAL, WILD = Lateness(0, 0, 0), Lateness(5, 5, 20)
-
-
-def play(plan, lateness, seed=0, parts=None, recorded=True):
-    run = LateRun(plan.site.robot, lateness, seed, plan.duration, recorded)
-    for section in parts or sections_of(plan):
-        run.play(section, best_efforts(section, plan.site.robot))
-    return run
-
-
-def as_plan(plan, run):
-    return replace(
-        plan, blocks=tuple(run.blocks), runs=tuple(Run(index, 1) for index in range(len(run.blocks)))
-    )
 
 
 def comes_within(run, distance):

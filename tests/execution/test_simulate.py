@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
@@ -8,8 +9,8 @@ from ccmp.api.verify import verify_plan
 from ccmp.cli.commands import app
 from ccmp.execution import runs
 from ccmp.formats.plan_file import write_plan
-from ccmp.model import InputError
-from tests.execution.traffic import crowded_loop
+from ccmp.model import InputError, Robot, box
+from tests.execution.traffic import crowded_loop, narrow_aisles, wide_charger
 from tests.plans import HALF_LAP, one_trip, relay, with_stretch
 
 
@@ -88,6 +89,40 @@ def test_unusable_options_are_refused(stored, tmp_path, monkeypatch, words, mess
     assert result.exit_code == 2
     assert message in result.stderr
     assert not (tmp_path / "run.ccmp").exists()
+
+
+def test_the_lowest_charge_is_reported(stored):
+    result = simulate(stored(wide_charger()), "--slower", 0, "--handling", 0)
+    assert result.exit_code == 0
+    assert "lowest charge     43.5%" in result.stdout
+
+
+def test_a_flat_battery_is_a_finding_and_that_run_is_never_written(stored, tmp_path):
+    path, output = stored(wide_charger(charge=0.067)), tmp_path / "run.ccmp"
+    result = simulate(path, "-o", output, "--json")
+    facts = json.loads(result.stdout)
+    assert (result.exit_code, facts["ok"]) == (1, False)
+    assert facts["lowest_charge"] < 0
+    assert facts["slowest_seed"] in facts["flat_seeds"]
+    assert facts["written_seed"] not in facts["flat_seeds"]
+    assert verify_plan(output).ok
+    output.unlink()
+    result = simulate(path, "-o", output, "--slower", 5, "--handling", 5, "--runs", 3)
+    assert result.exit_code == 1
+    assert "runs flat in every run" in result.stderr
+    assert not output.exists()
+
+
+def test_a_run_of_orders_and_footprints_is_written(stored, tmp_path):
+    result = simulate(stored(narrow_aisles()), "--runs", 2, "-o", tmp_path / "run.ccmp")
+    assert "m between footprints; the clearance is 0.1 m" in result.stdout
+    assert verify_plan(tmp_path / "run.ccmp").ok
+
+
+def test_footprints_whose_discs_keep_apart_run_as_discs(stored):
+    plan = crowded_loop()
+    shaped = replace(plan, site=replace(plan.site, robot=Robot(footprint=box(-0.2, -0.2, 0.2, 0.2))))
+    assert simulate_plan(stored(shaped), runs=1) == simulate_plan(stored(plan), runs=1)
 
 
 def test_an_invalid_plan_is_refused(stored):

@@ -2,23 +2,59 @@
 
 import math
 import random
+from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
+from ccmp.execution import recording
+from ccmp.execution.lateness import Lateness, best_efforts
 from ccmp.execution.order import sections
+from ccmp.execution.runs import LateRun
 from ccmp.formats.excerpts import Excerpts
-from ccmp.model import Drive, Lot, Road, Robot, Station, Traffic, Workload, box
+from ccmp.model import (
+    CHARGING,
+    Battery,
+    Charger,
+    Drive,
+    Lot,
+    Order,
+    OrderLine,
+    Road,
+    Robot,
+    Service,
+    Station,
+    Traffic,
+    Workload,
+    box,
+)
 from ccmp.solvers import choose_solver
 from ccmp.synthesis.pipeline import compile_traffic
+from tests.dispatch.ipp import floors as ipp
+from tests.floors import depot, hall
 from tests.plans import EAST, NORTH, SOUTH, WEST, Pen, block, half_lap, plan_of
 from tests.random_sites import random_site
-from tests.sites import loop
+from tests.sites import loop, with_charging_lane
 
 SEPARATION = Robot().separation
+PUNCTUAL, WILD = Lateness(0, 0, 0), Lateness(5, 5, 20)
+PLANK = {"footprint": box(-0.6, -0.2, 0.6, 0.2), "radius": 0.64}
 
 
 def sections_of(plan):
     excerpts = Excerpts(plan)
     return list(sections(plan, excerpts.cut, 0.0, excerpts.duration))
+
+
+def play(plan, lateness, seed=0, parts=None, recorded=True):
+    run = LateRun(plan, lateness, seed, plan.duration, recorded)
+    for section in parts or sections_of(plan):
+        run.play(section, best_efforts(section, plan.site.robot))
+    return run
+
+
+def as_plan(plan, run):
+    return recording.as_plan(plan, run.blocks)
 
 
 def planned(site, workload, robots, schedule="rolling"):
@@ -63,6 +99,59 @@ def wide_station():
     first.hold(second.clock - first.clock).drop()
     site = loop(stations={"pack": Station(box(2, 5.5, 7, 6.5))})
     return plan_of(block(first, second), manifests=[[Lot("S1", "bolt", 2)]], site=site)
+
+
+@cache
+def charging_loop():
+    """A rolling plan in which three robots share one charger, block after block."""
+    site = with_charging_lane(loop(), "B", "A", 1, Battery(run_time=700, charge_time=150))
+    return planned(site, Workload({"nut": 45}), 3)
+
+
+def wide_charger(charge=0.5):
+    """R2 charges for 30 s and then R1, which was there first and two metres away, for 20 s.
+
+    R1 then works for 8.5 s, and so uses 8.5% of a charge.
+    """
+    site = depot(battery=Battery(run_time=100, charge_time=1000))
+    site = replace(site, chargers={"C1": Charger(box(-1, -3, 1, 1))})
+    first, second = Pen(0, 0).hold(55).pick().drive(3.5).drop(), Pen(0, -6, NORTH).drive(4)
+    spells = np.array([(1, 0, 5, 35), (0, 0, 35, 55)], CHARGING)
+    only = replace(block(first, second), chargings=spells)
+    return replace(plan_of(only, manifests=[[Lot("S1", "bolt", 1)]], site=site), charges=(charge, 1.0))
+
+
+def two_orders():
+    """Two robots pick from one manifest, far apart. The first to pick has the later release."""
+    site = depot()
+    shelf = replace(site.shelves["S1"], access=(box(-1, -4, 1, 0.5),))
+    site = replace(site, shelves={"S1": shelf}, stations={"pack": Station(box(3, -4, 5, 0.5))})
+    first = Pen(0, 0).hold(100).pick().drive(4).drop()
+    second = Pen(0, -3).hold(110).pick().drive(4).drop()
+    lots = [Lot("S1", "bolt", 1), Lot("S1", "nut", 1)]
+    orders = Order("early", 0.0, (OrderLine("nut", 1),)), Order("late", 90.0, (OrderLine("bolt", 1),))
+    service = Service(orders, np.array([1, 1, 0, 0], np.int32), one_at_a_time=True)
+    return replace(plan_of(block(first, second), manifests=[lots], site=site), service=service)
+
+
+@cache
+def narrow_aisles(drive=Drive.DIFFERENTIAL):
+    """Carts whose discs would hit the shelves serve orders that are released over time."""
+    site = ipp.aisles(robot=replace(ipp.CART, drive=drive))
+    return ipp.planned(site, ipp.named_orders(site, 3, seed=1, gap=15.0), 3)[0]
+
+
+def swinging(angle=math.pi):
+    """A plank spins while another, alongside, is still driving away. A third then takes that place."""
+    site = hall(**PLANK)
+    leaver, spinner = Pen(0, 0.6).drive(5), Pen(0, 0).hold(1.0).turn(angle)
+    return plan_of(block(leaver, spinner, Pen(-3, 0.6).hold(3.5).drive(3)), site=site)
+
+
+def planks(gap, clearance=0.1):
+    """Two planks set off together, nose to tail, with so much more than the clearance between them."""
+    pens = Pen(0, 0).drive(3), Pen(1.2 + clearance + gap, 0).drive(3)
+    return plan_of(block(*pens), site=hall(**PLANK, clearance=clearance))
 
 
 def roaming(seed, robots=6, drives=60):

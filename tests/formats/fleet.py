@@ -1,9 +1,12 @@
 """A fleet that knows nothing but the lines of a `vda5050` export, and drives at random speeds."""
 
+import cmath
 import math
 import random
 from collections import deque
 from itertools import combinations
+
+import shapely
 
 from tests.execution.traffic import nearest
 
@@ -13,14 +16,22 @@ STEP = 0.25
 class Vehicle:
     def __init__(self, first):
         self.lines, self.base, self.orders = deque(), deque(), []
-        self.place, self.reached, self.finished = position(first), -1, set()
+        self.place, self.reached, self.finished = position(first), -1, {}
+        self.heading, self.clock, self.charger = first["nodePosition"].get("theta"), 0.0, None
         self.action, self.work_left, self.speed = None, 0.0, 0.0
 
     def has_done(self, wait):
         if wait["orderId"] in self.orders[:-1]:
             return True
         reached = wait["orderId"] in self.orders and self.reached >= wait["sequenceId"]
-        return reached and ("actionId" not in wait or wait["actionId"] in self.finished)
+        since = self.clock - self.finished.get(wait.get("actionId"), math.inf)
+        return reached and ("actionId" not in wait or since >= wait.get("seconds", 0))
+
+    def is_early(self):
+        return self.clock < self.lines[0].get("notBefore", 0)
+
+    def waits_for_the_clock(self):
+        return self.lines and (self.is_early() or any("seconds" in wait for wait in self.lines[0]["waitFor"]))
 
     def is_idle(self):
         return not (self.base or self.action)
@@ -33,31 +44,45 @@ class Vehicle:
             self.reached = 0
         self.base.extend(message["nodes"][1:])
 
-    def step(self, rng):
+    def step(self, rng, spins):
         """Work, or drive towards the next node. Returns an action that has just been finished."""
+        self.clock += STEP
         if rng.random() < 0.1:
             self.speed = rng.choice([0.0, rng.uniform(0.1, 1), rng.uniform(1, 8)])
         if self.action:
             self.work_left -= STEP
             if self.work_left <= 0:
                 done, self.action = self.action, None
-                self.finished.add(done["actionId"])
+                self.finished[done["actionId"]] = self.clock
+                self.charger = (
+                    parameters(done)["stationName"] if done["actionType"] == "startCharging" else None
+                )
                 return done
         elif self.base:
             way = position(self.base[0]) - self.place
-            if abs(way) > self.speed * STEP:
+            theta = self.base[0]["nodePosition"]["theta"] if spins else self.heading
+            turn = math.remainder(theta - self.heading, math.tau)
+            assert not (self.charger and way), "it drives off while it charges"
+            assert abs(turn) < 1e-3 or not way, "it must turn while it drives"
+            if abs(turn) > self.speed * STEP:
+                self.heading += math.copysign(self.speed * STEP, turn)
+            elif abs(way) > self.speed * STEP:
                 self.place += way / abs(way) * self.speed * STEP
             else:
-                node = self.base.popleft()
+                node, self.heading = self.base.popleft(), theta
                 self.place, self.reached = position(node), node["sequenceId"]
                 self.action, self.work_left = next(iter(node["actions"]), None), rng.expovariate(0.2)
         return None
 
 
 class Fleet:
-    """Drives to the end, noting the `least` distance, each action `done`, and any `double_service`."""
+    """Drives to the end, noting the `least` distance, each action `done`, and any `double_service`.
 
-    def __init__(self, lines, seed, obeys=lambda wait: True):
+    Given a `footprint`, robots turn at random speeds too, and `least` is between outlines after each step.
+    """
+
+    def __init__(self, lines, seed, obeys=lambda wait: True, footprint=()):
+        self.corners, self.times = [complex(*corner) for corner in footprint], []
         self.vehicles, self.least, self.done, self.double_service = {}, math.inf, [], False
         for line in lines:
             name = line["message"]["serialNumber"]
@@ -65,16 +90,21 @@ class Fleet:
         rng, vehicles = random.Random(seed), self.vehicles.values()
         while any(vehicle.lines or not vehicle.is_idle() for vehicle in vehicles):
             sent = self.send(obeys)
-            assert sent or not all(vehicle.is_idle() for vehicle in vehicles), "deadlock"
+            timed = any(vehicle.waits_for_the_clock() for vehicle in vehicles)
+            assert sent or timed or not all(vehicle.is_idle() for vehicle in vehicles), "deadlock"
             self.step(rng)
 
     def send(self, obeys):
         sent = False
         for name, vehicle in self.vehicles.items():
-            while vehicle.lines and all(
-                self.vehicles[wait["serialNumber"]].has_done(wait)
-                for wait in vehicle.lines[0]["waitFor"]
-                if wait["serialNumber"] == name or obeys(wait)
+            while (
+                vehicle.lines
+                and not vehicle.is_early()
+                and all(
+                    self.vehicles[wait["serialNumber"]].has_done(wait)
+                    for wait in vehicle.lines[0]["waitFor"]
+                    if wait["serialNumber"] == name or obeys(wait)
+                )
             ):
                 vehicle.accept(vehicle.lines.popleft()["message"])
                 sent = True
@@ -84,14 +114,23 @@ class Fleet:
         moves = []
         for name, vehicle in self.vehicles.items():
             before = vehicle.place
-            if action := vehicle.step(rng):
+            if action := vehicle.step(rng, spins=bool(self.corners)):
+                self.times.append(vehicle.clock)
                 self.done.append((name, action["actionType"], vehicle.place, parameters(action)))
             moves.append((before, vehicle.place - before))
-        for (a, move_a), (b, move_b) in combinations(moves, 2):
-            self.least = min(self.least, nearest(a - b, move_a - move_b))
+        if self.corners:
+            gaps = [a.distance(b) for a, b in combinations(map(self.outline, self.vehicles.values()), 2)]
+        else:
+            gaps = [nearest(a - b, move_a - move_b) for (a, move_a), (b, move_b) in combinations(moves, 2)]
+        self.least = min([self.least, *gaps])
         busy = [parameters(vehicle.action) for vehicle in self.vehicles.values() if vehicle.action]
         stations = [each["stationName"] for each in busy if each["stationType"] == "station"]
+        stations += [vehicle.charger for vehicle in self.vehicles.values() if vehicle.charger]
         self.double_service |= len(set(stations)) < len(stations)
+
+    def outline(self, vehicle):
+        corners = (vehicle.place + corner * cmath.exp(1j * vehicle.heading) for corner in self.corners)
+        return shapely.polygons([(corner.real, corner.imag) for corner in corners])
 
 
 def position(node):

@@ -1,8 +1,10 @@
 import json
+import math
 import re
 from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
+from itertools import pairwise
 
 import jsonschema
 import pytest
@@ -10,9 +12,23 @@ import pytest
 from ccmp.execution import order
 from ccmp.formats.vda5050 import VERSIONS, estimate_bytes, write_vda5050
 from ccmp.model import InputError, Lot, Mode, Workload, robot_name
-from tests.execution.traffic import carousel, convoy, crowded_loop, oblique, roaming, wide_station
+from tests.execution.traffic import (
+    PLANK,
+    carousel,
+    charging_loop,
+    convoy,
+    crowded_loop,
+    narrow_aisles,
+    oblique,
+    roaming,
+    swinging,
+    two_orders,
+    wide_charger,
+    wide_station,
+)
+from tests.floors import hall
 from tests.formats.fleet import Fleet, parameters, position
-from tests.plans import HALF_LAP, events, one_trip, relay, with_stretch
+from tests.plans import HALF_LAP, Pen, block, events, one_trip, plan_of, relay, with_stretch
 from tests.sites import loop
 
 ROUNDING = 2e-6
@@ -26,6 +42,8 @@ PLANS = {
     "convoy": convoy,
     "carousel": lambda: carousel(0.01),
     "wide station": wide_station,
+    "wide charger": wide_charger,
+    "two orders": two_orders,
 }
 
 
@@ -86,7 +104,8 @@ def assert_serves(fleet, plan):
         where = pytest.approx(complex(x, y), abs=ROUNDING)
         planned[robot_name(robot)].append(("pick" if pick else "drop", where, place, product))
     for robot, kind, where, names in fleet.done:
-        done[robot].append((kind, where, names["stationName"], names["loadType"]))
+        if names["stationType"] != "charger":
+            done[robot].append((kind, where, names["stationName"], names["loadType"]))
     assert done == planned
 
 
@@ -97,6 +116,8 @@ def test_messages_pass_the_official_schema_with_unknown_keys_forbidden(shared, e
         closed(json.loads((folder / "order.schema.json").read_text()))
     )
     lines = export(relay(), version=version) + export(roaming(0, drives=12), version=version)
+    for plan in wide_charger(), two_orders(), swinging():
+        lines += export(plan, version=version)
     for line in lines:
         validator.validate(line["message"])
     assert any("orientation" in edge for line in lines for edge in line["message"]["edges"])
@@ -126,6 +147,67 @@ def test_only_the_wait_for_an_action_keeps_a_wide_station_to_one_robot(export):
     lines = export(wide_station())
     assert not any(Fleet(lines, seed).double_service for seed in range(20))
     assert any(Fleet(lines, seed, lambda wait: "actionId" not in wait).double_service for seed in range(20))
+
+
+@pytest.mark.parametrize("longest", [10**6, 83])
+def test_spells_on_a_charger_keep_their_length_and_their_order(export, monkeypatch, longest):
+    monkeypatch.setattr(order, "_LONGEST_SECTION", longest)
+    lines = export(wide_charger())
+    assert_in_sequence(lines)
+    fleet, charged = Fleet(lines, seed=0), defaultdict(float)
+    deeds = [
+        (*deed, time) for deed, time in zip(fleet.done, fleet.times, strict=True) if "Charging" in deed[1]
+    ]
+    for (robot, start, _, names, begun), (same, stop, _, _, ended) in zip(
+        deeds[::2], deeds[1::2], strict=True
+    ):
+        assert (same, start, stop, names["stationName"]) == (robot, "startCharging", "stopCharging", "C1")
+        assert ended - begun >= names["duration"]
+        charged[robot] += names["duration"]
+    assert list(charged.items()) == [("R2", pytest.approx(30)), ("R1", pytest.approx(20))]
+
+
+def test_only_the_wait_for_an_action_keeps_a_wide_charger_to_one_robot(export):
+    assert Fleet(export(wide_charger()), 0, lambda wait: "actionId" not in wait).double_service
+
+
+def test_a_repeating_plan_charges_in_every_pass(export):
+    plan = charging_loop()
+    lines = export(plan)
+    assert_in_sequence(lines)
+    waits = [wait["seconds"] for line in lines for wait in line["waitFor"] if "seconds" in wait]
+    spells = [spell for block, repeats in plan.runs for spell in [*plan.blocks[block].chargings] * repeats]
+    assert len(spells) > 3
+    assert sum(waits) == pytest.approx(sum(spell["end"] - spell["start"] for spell in spells))
+
+
+def test_a_pick_is_held_until_its_release_and_a_station_keeps_its_order(export):
+    lines = export(two_orders())
+    (held,) = (line for line in lines if "notBefore" in line)
+    assert (held["notBefore"], held["message"]["nodes"][1]["actions"][0]["actionType"]) == (90, "pick")
+    done = [(kind, names["loadType"]) for _, kind, _, names in Fleet(lines, 0).done]
+    assert done == [("pick", "nut"), ("pick", "bolt"), ("drop", "bolt"), ("drop", "nut")]
+
+
+@pytest.mark.parametrize("make", [narrow_aisles, swinging])
+def test_footprints_keep_their_clearance_only_by_the_waits(export, make):
+    plan = make()
+    lines, robot = export(plan), plan.site.robot
+    assert_in_sequence(lines)
+    fleet = Fleet(lines, 0, footprint=robot.footprint)
+    assert fleet.least >= robot.clearance - 2 * ROUNDING
+    assert len(fleet.done) == 2 * plan.workload.units
+    assert any(Fleet(lines, seed, lambda _: False, robot.footprint).least == 0 for seed in range(10))
+
+
+@pytest.mark.parametrize("angle", [math.pi, -math.pi, 2 * math.pi])
+def test_a_footprint_is_told_to_spin_the_way_that_the_plan_does(export, angle):
+    """The wall is too near for its disc."""
+    lines = export(plan_of(block(Pen(0, 19.3605).turn(angle)), site=hall(**PLANK)))
+    thetas = [node["nodePosition"]["theta"] for line in lines for node in line["message"]["nodes"]]
+    turns = [math.remainder(after - before, math.tau) for before, after in pairwise(thetas)]
+    assert sum(turns) == pytest.approx(angle, abs=1e-5)
+    assert max(map(abs, turns)) <= 2
 
 
 def test_robots_that_roam_and_reverse_keep_apart(export):

@@ -10,8 +10,9 @@ from ccmp.execution.paths import Excerpt
 from ccmp.execution.updates import find_updates
 from ccmp.formats.atomic import replacing
 from ccmp.formats.cargo import Cargo
-from ccmp.formats.excerpts import Excerpts, require_valid
-from ccmp.formats.vda5050.messages import DIALECTS, Errand, Fleet
+from ccmp.formats.excerpts import Excerpts, executable
+from ccmp.formats.playback import Playback
+from ccmp.formats.vda5050.messages import DIALECTS, Errand, Fleet, Spell
 from ccmp.formats.window import listing_end
 from ccmp.model import InputError, Plan, Progress, silent
 from ccmp.motion.pid import control_step
@@ -40,9 +41,8 @@ def write_vda5050(
     """
     if version not in DIALECTS:
         raise InputError(f"VDA 5050 version {version!r} cannot be written. Choose {' or '.join(VERSIONS)}.")
-    excerpts = Excerpts(plan)
-    start, end = _window(excerpts, start, end)
-    require_valid(plan, progress)
+    start, end = _window(plan, start, end)
+    excerpts = Excerpts(executable(plan, progress))
     with replacing(path) as file:
         file.writelines(line.encode() for line in _lines(excerpts, version, start, end, progress))
     progress(STAGE, 1.0)
@@ -50,9 +50,8 @@ def write_vda5050(
 
 def estimate_bytes(plan: Plan, start: float, end: float | None) -> int:
     """About how large the file would be, judged by exporting a few minutes spread over the window."""
-    excerpts = Excerpts(plan)
-    start, end = _window(excerpts, start, end)
-    require_valid(plan, silent)
+    start, end = _window(plan, start, end)
+    excerpts = Excerpts(executable(plan, silent))
     sample, share = _SAMPLE_STEPS * control_step(plan.site.robot), (end - start) / _SAMPLES
     if share <= sample:
         return sum(map(len, _lines(excerpts, VERSIONS[0], start, end, silent)))
@@ -63,8 +62,9 @@ def estimate_bytes(plan: Plan, start: float, end: float | None) -> int:
     return round(sum(map(len, lines)) * share / sample)
 
 
-def _window(excerpts: Excerpts, start: float, end: float | None) -> tuple[float, float]:
-    return min(start, excerpts.duration), min(listing_end(start, end, excerpts.duration), excerpts.duration)
+def _window(plan: Plan, start: float, end: float | None) -> tuple[float, float]:
+    duration = Playback(plan).run_starts[-1]
+    return min(start, duration), min(listing_end(start, end, duration), duration)
 
 
 def _lines(excerpts: Excerpts, version: str, start: float, end: float, progress: Progress) -> Iterator[str]:
@@ -79,8 +79,15 @@ def _lines(excerpts: Excerpts, version: str, start: float, end: float, progress:
             yield from fleet.place(section.paths.opening, start)
         else:
             fleet.regroup()
-        updates = find_updates(section, plan.site.robot.separation)
-        yield from fleet.send(updates, _errands(excerpts, cargo, excerpt), excerpt.start)
+        updates = find_updates(section, plan.site.robot)
+        yield from fleet.send(
+            updates, _errands(excerpts, cargo, excerpt), _spells(plan, excerpt), excerpt.start
+        )
+
+
+def _spells(plan: Plan, excerpt: Excerpt) -> list[Spell]:
+    chargers, rows = list(plan.site.chargers), excerpt.chargings[["charger", "start", "end"]].tolist()
+    return [Spell(chargers[charger], end - start) for charger, start, end in rows]
 
 
 def _errands(excerpts: Excerpts, cargo: Cargo, excerpt: Excerpt) -> list[Errand]:

@@ -15,6 +15,7 @@ MANUFACTURER = "ccmp"
 
 _EPOCH = datetime(1970, 1, 1)
 _HALF_TURN = 3.141592  # six decimals of π would round up, beyond what the schemas allow
+_WIDEST_SPIN = 2.0  # radians between two nodes; well short of a half turn, so that the way round is plain
 _BATCH = 10_000
 
 
@@ -38,6 +39,13 @@ class Errand(NamedTuple):
     product: str
 
 
+class Spell(NamedTuple):
+    """So many seconds on a charger."""
+
+    charger: str
+    seconds: float
+
+
 class Mark(NamedTuple):
     """A node of one robot's order, and the id of its action if it has one."""
 
@@ -46,9 +54,10 @@ class Mark(NamedTuple):
     sequence: int
     action: str = ""
 
-    def wait(self, finished: bool) -> str:
-        """The wait for this node to be reached, or for its action to be finished too."""
+    def wait(self, finished: bool, seconds: float | None = None) -> str:
+        """The wait for this node to be reached, or for its action to be finished, perhaps `seconds` ago."""
         action = f',"actionId":"{self.action}"' if finished and self.action else ""
+        action += "" if seconds is None else f',"seconds":{_number(seconds)}'
         order = f'"orderId":"{self.robot}-{self.order}"'
         return f'{{"serialNumber":"{self.robot}",{order},"sequenceId":{self.sequence}{action}}}'
 
@@ -67,6 +76,15 @@ class _Vehicle:
     must_regroup: bool = False
 
 
+class _Draft(NamedTuple):
+    """The parts of a line. It may not be sent before `release`."""
+
+    waits: list[str]
+    nodes: list[str]
+    edges: list[str]
+    release: float = 0.0
+
+
 class Fleet:
     """Numbers and words the messages of every robot. Each order ends with a drop."""
 
@@ -83,7 +101,7 @@ class Fleet:
             vehicle = _Vehicle(Mark(robot_name(robot), 0, 0), _number(x), _number(y), "")
             vehicle.node = self._node(vehicle, heading)
             self._vehicles.append(vehicle)
-            yield self._line(vehicle, [vehicle.node], [], [])
+            yield self._line(vehicle, _Draft([], [vehicle.node], []))
 
     def regroup(self) -> None:
         """Make each robot's next update wait until all have done what they have been sent so far."""
@@ -91,23 +109,36 @@ class Fleet:
         for vehicle in self._vehicles:
             vehicle.must_regroup = True
 
-    def send(self, found: Updates, errands: list[Errand], start: float) -> Iterator[str]:
+    def send(self, found: Updates, errands: list[Errand], spells: list[Spell], start: float) -> Iterator[str]:
         """The lines for the updates of a section that begins at `start`."""
         marks: dict[int, Mark] = {}
+        stops: dict[int, Mark] = {}
         awaited, finished = found.awaited.tolist(), found.finished.tolist()
         for low in range(0, len(found.updates), _BATCH):
-            for time, robot, first, stop, first_wait, stop_wait in found.updates[low : low + _BATCH].tolist():
+            for update in found.updates[low : low + _BATCH].tolist():
+                time, release, robot, first, stop, first_wait, stop_wait = update
                 vehicle, self._clock = self._vehicles[robot], max(self._clock, start + time)
-                waits = self._open(vehicle)
-                waits += (marks[awaited[row]].wait(finished[row]) for row in range(first_wait, stop_wait))
-                nodes, edges = [vehicle.node], []
+                draft = _Draft(self._open(vehicle), [vehicle.node], [], release)
+                for row in range(first_wait, stop_wait):
+                    mark = (finished[row] and stops.get(awaited[row])) or marks[awaited[row]]
+                    draft.waits.append(mark.wait(finished[row]))
                 for index, waypoint in enumerate(found.waypoints[first:stop].tolist(), first):
-                    x, y, heading, handling, backward = waypoint
-                    edges.append(self._go(vehicle, x, y, backward))
-                    self._arrive(vehicle, heading, None if handling == NONE else errands[handling])
-                    nodes.append(vehicle.node)
-                    marks[index] = vehicle.mark
-                yield self._line(vehicle, nodes, edges, waits)
+                    x, y, heading, spin, handling, charging, backward = waypoint
+                    for left in range(math.ceil(abs(spin) / _WIDEST_SPIN) - 1, 0, -1):
+                        draft.edges.append(self._go(vehicle, x, y, False))
+                        share = left / math.ceil(abs(spin) / _WIDEST_SPIN)
+                        draft.nodes.append(self._node(vehicle, heading - spin * share))
+                    draft.edges.append(self._go(vehicle, x, y, backward))
+                    if charging != NONE:
+                        marks[index] = self._start_charging(vehicle, heading, spells[charging], draft)
+                        yield self._line(vehicle, draft)
+                        draft = self._stop_charging(vehicle, x, y, heading, spells[charging])
+                        stops[index] = vehicle.mark
+                    else:
+                        self._arrive(vehicle, heading, None if handling == NONE else errands[handling])
+                        draft.nodes.append(vehicle.node)
+                        marks[index] = vehicle.mark
+                yield self._line(vehicle, draft)
 
     def _open(self, vehicle: _Vehicle) -> list[str]:
         """Begin an update or, after a drop, a new order. Returns the waits that this takes."""
@@ -136,16 +167,32 @@ class Fleet:
 
     def _arrive(self, vehicle: _Vehicle, heading: float, errand: Errand | None) -> None:
         if errand is None:
-            vehicle.node = self._node(vehicle)
+            vehicle.node = self._node(vehicle, heading)
             return
+        kind, place = "pick" if errand.pick else "drop", "shelf" if errand.at_shelf else "station"
+        self._act(
+            vehicle, heading, kind, stationType=place, stationName=errand.place, loadType=errand.product
+        )
+        vehicle.has_dropped = not errand.pick
+
+    def _start_charging(self, vehicle: _Vehicle, heading: float, spell: Spell, draft: _Draft) -> Mark:
+        place = {"stationType": "charger", "stationName": spell.charger}
+        self._act(vehicle, heading, "startCharging", **place, duration=round(spell.seconds, 6))
+        draft.nodes.append(vehicle.node)
+        return vehicle.mark
+
+    def _stop_charging(self, vehicle: _Vehicle, x: float, y: float, heading: float, spell: Spell) -> _Draft:
+        """`startCharging` is finished once the current flows, so the stop is a line that is held back."""
+        draft = _Draft([vehicle.mark.wait(True, spell.seconds)], [vehicle.node], [])
+        draft.edges.append(self._go(vehicle, x, y, False))
+        self._act(vehicle, heading, "stopCharging", stationType="charger", stationName=spell.charger)
+        draft.nodes.append(vehicle.node)
+        return draft
+
+    def _act(self, vehicle: _Vehicle, heading: float, kind: str, **parameters: str | float) -> None:
+        """Word the vehicle's last node, with an action."""
         robot, order, sequence, _ = vehicle.mark
-        kind = "pick" if errand.pick else "drop"
         vehicle.mark = vehicle.mark._replace(action=f"{robot}-{order}-{sequence}-{kind}")
-        parameters = {
-            "stationType": "shelf" if errand.at_shelf else "station",
-            "stationName": errand.place,
-            "loadType": errand.product,
-        }
         action = {
             "actionType": kind,
             "actionId": vehicle.mark.action,
@@ -153,11 +200,10 @@ class Fleet:
             "actionParameters": [{"key": key, "value": value} for key, value in parameters.items()],
         }
         vehicle.node = self._node(vehicle, heading, json.dumps(action, separators=(",", ":")))
-        vehicle.has_dropped = not errand.pick
 
-    def _node(self, vehicle: _Vehicle, heading: float | None = None, action: str = "") -> str:
+    def _node(self, vehicle: _Vehicle, heading: float = math.nan, action: str = "") -> str:
         x, y, theta = vehicle.x, vehicle.y, ""
-        if heading is not None:
+        if not math.isnan(heading):
             theta = (
                 f',"theta":{_number(max(-_HALF_TURN, min(math.remainder(heading, math.tau), _HALF_TURN)))}'
             )
@@ -166,7 +212,9 @@ class Fleet:
             f'"nodePosition":{{"x":{x},"y":{y}{theta},"mapId":{self._map}}},"actions":[{action}]}}'
         )
 
-    def _line(self, vehicle: _Vehicle, nodes: list[str], edges: list[str], waits: list[str]) -> str:
+    def _line(self, vehicle: _Vehicle, draft: _Draft) -> str:
+        waits, nodes, edges, release = draft
+        held = f'"notBefore":{_number(release)},' if release > 0 else ""
         robot, order, _, _ = vehicle.mark
         stamp = (_EPOCH + timedelta(seconds=self._clock)).isoformat(timespec="microseconds")
         header = (
@@ -177,7 +225,7 @@ class Fleet:
         vehicle.header, vehicle.update = vehicle.header + 1, vehicle.update + 1
         return (
             f'{{"topic":"{self._dialect.interface}/{MANUFACTURER}/{robot}/order","waitFor":[{",".join(waits)}],'
-            f'"message":{{{header},"nodes":[{",".join(nodes)}],"edges":[{",".join(edges)}]}}}}\n'
+            f'{held}"message":{{{header},"nodes":[{",".join(nodes)}],"edges":[{",".join(edges)}]}}}}\n'
         )
 
 
