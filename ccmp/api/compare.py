@@ -11,8 +11,8 @@ from ccmp.api.dispatch import read_dispatch_site, read_order_table
 from ccmp.api.draw import picture_kind
 from ccmp.api.inputs import require_time_limit, table_file
 from ccmp.api.paths import PathLike, require_output
-from ccmp.dispatch.entrants import Entrant, parse_entrant
-from ccmp.dispatch.planners import PLANNERS, Options
+from ccmp.dispatch.entrants import Entrant, every_planner, parse_entrant
+from ccmp.dispatch.planners import Options
 from ccmp.dispatch.standings import Standing
 from ccmp.formats.atomic import explaining, replacing_all
 from ccmp.formats.tables import TableOptions
@@ -102,7 +102,7 @@ def heading(comparison: Comparison) -> str:
 
 def _entrants(planners: str | Iterable[str] | None, robots: int) -> list[Entrant]:
     Options(robots=robots)  # refuses a bad number once, not as each planner's fault
-    words = PLANNERS if planners is None else [planners] if isinstance(planners, str) else planners
+    words = every_planner() if planners is None else [planners] if isinstance(planners, str) else planners
     return list({entrant.label: entrant for entrant in (parse_entrant(w, robots) for w in words)}.values())
 
 

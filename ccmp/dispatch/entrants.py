@@ -17,6 +17,11 @@ class Entrant(NamedTuple):
     options: Options
 
 
+def every_planner() -> list[str]:
+    """Each with its defaults, but without random delays that the others are spared."""
+    return [name + ":noise=0" * ("noise" in entry.options) for name, entry in PLANNERS.items()]
+
+
 def parse_entrant(text: str, robots: int) -> Entrant:
     """Raises `InputError` unless there is such a planner, and it takes these options."""
     try:

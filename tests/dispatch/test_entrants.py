@@ -5,7 +5,7 @@ import pytest
 from numba.core import event
 
 from ccmp.dispatch import stopwatch
-from ccmp.dispatch.entrants import parse_entrant
+from ccmp.dispatch.entrants import every_planner, parse_entrant
 from ccmp.dispatch.planners import CHOICES, PLANNERS, Options
 from ccmp.model import InputError, PlanningError
 
@@ -15,6 +15,12 @@ def test_options_get_their_types_and_one_spelling():
     assert entrant.options == Options(robots=3, margin=1.5, one_order_at_a_time=True)
     assert entrant.label == "ipp:one-order-at-a-time,margin=1.5"
     assert parse_entrant(entrant.label, 3) == entrant
+
+
+def test_by_default_every_planner_enters_and_none_is_delayed_at_random():
+    entrants = {entrant.planner: entrant for entrant in (parse_entrant(word, 1) for word in every_planner())}
+    assert list(entrants) == list(PLANNERS)
+    assert entrants["learning"].options.noise == 0
 
 
 def test_every_choice_of_every_planner_can_be_named():
