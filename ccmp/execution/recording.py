@@ -40,8 +40,10 @@ def as_plan(plan: Plan, blocks: Sequence[Block]) -> Plan:
         whole = _joined(blocks)
         order = whole.handlings["start"].argsort(kind="stable")
         service = replace(plan.service, lines=plan.service.lines[order])
-        plan, blocks = replace(plan, service=service, manifests=_manifests(plan, order)), [whole]
-    blocks = tuple(replace(block, handlings=_by_start(block.handlings)) for block in blocks)
+        plan = replace(plan, service=service, manifests=_manifests(plan, order))
+        blocks = (replace(whole, handlings=whole.handlings[order]),)
+    else:
+        blocks = tuple(replace(block, handlings=_by_start(block.handlings)) for block in blocks)
     return replace(plan, blocks=blocks, runs=tuple(Run(index, 1) for index in range(len(blocks))))
 
 
@@ -77,7 +79,7 @@ def _later(records: Records, seconds: float, *times: str) -> Records:
 
 
 def _by_start(spells: Records) -> Records:
-    return spells[spells["start"].argsort(kind="stable")]
+    return spells[np.lexsort((spells["track"], spells["start"]))]
 
 
 def _in_order(parts: list[Records]) -> Stretches:
