@@ -68,7 +68,7 @@ def _mesh(space: Space, nodes: Sequence[Point]) -> nx.Graph:
     """Each node is joined to the middles of its triangle, and to its neighbours within it."""
     sides: dict[Link, list[int]] = defaultdict(list)
     for index, corners in enumerate(shapely.get_coordinates(space.triangles).reshape(-1, 4, 2).tolist()):
-        for one, other in pairwise(map(tuple, corners)):
+        for one, other in pairwise((x, y) for x, y in corners):
             sides[min(one, other), max(one, other)].append(index)
     middles: dict[int, list[Point]] = defaultdict(list)
     for ((x0, y0), (x1, y1)), triangles in sides.items():

@@ -110,9 +110,11 @@ def test_the_seed_decides_the_plan():
 @pytest.mark.parametrize(("site", "kept", "method"), [(shop(), 3, 0), (shop(), 6, 1), (loop(), 5, 2)])
 def test_later_orders_change_no_earlier_motion(site, kept, method):
     orders, options = orders_from(BOLTS, gap=7, most_units=18), {"noise": 0.4, **METHODS[method]}
-    plan = run(site, orders, 4, **options)
-    for other, parting in with_another_future(orders, kept):
-        assert motion_until(run(site, other, 4, **options), parting) == motion_until(plan, parting)
+    variants, partings = zip(*with_another_future(orders, kept), strict=True)
+    first, *others = (
+        motion_until(run(site, each, 4, **options), partings[0]) for each in (orders, *variants)
+    )
+    assert len(first[0]) > 4 and others == [first] * 3
 
 
 def test_learned_stops_beat_greedy_in_the_factory():
