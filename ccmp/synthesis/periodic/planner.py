@@ -54,6 +54,13 @@ class _Search:
         self.needs = Needs(planner, workload)
 
     def quickest(self, robots: int | None) -> _Attempt:
+        """An allowance changes the flow even if it is not used up, so the plan with none may be better."""
+        found = [self._lean(robots)]
+        if robots is not None and found[0].plan.robots < robots:
+            found += [free for free in [self._lean(None)] if free.plan.robots <= robots]
+        return min(found, key=lambda attempt: attempt.plan.makespan)
+
+    def _lean(self, robots: int | None) -> _Attempt:
         """The fleet is sized before its phases are known, so try again without robots that no phase used."""
         attempt = self._attempt(robots)
         if attempt.working < attempt.plan.robots:
@@ -84,7 +91,7 @@ class _Search:
         too_few = self.needs.robots - 1
         while enough.plan.robots - too_few > 1:
             robots = (too_few + enough.plan.robots) // 2
-            attempt = self.quickest(robots)
+            attempt = self._lean(robots)
             if attempt.plan.makespan <= limit:
                 enough = attempt
             else:
