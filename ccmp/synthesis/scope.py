@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from ccmp import limits
 from ccmp.layout import Layout, Span, build_layout
 from ccmp.model import InputError, Shelf, Site, Station, Traffic, UnservableError
@@ -23,7 +25,9 @@ def traffic_layout(site: Site) -> Layout:
             "them, or plan with `ccmp dispatch` and a --planner other than traffic."
         )
     require_plannable(site)
-    layout = build_layout(replace(site, robot=site.robot.laden))
+    robot, across = site.robot.laden, math.dist(np.min(site.floor, axis=0), np.max(site.floor, axis=0))
+    reachable = min(robot.max_speed, math.sqrt(robot.max_accel * across))  # a higher limit only skews prices
+    layout = build_layout(replace(site, robot=replace(robot, max_speed=reachable, loaded_speed=None)))
     return replace(
         layout,
         shelf_spans=_facing(layout, "shelf", site.shelves, layout.shelf_spans),

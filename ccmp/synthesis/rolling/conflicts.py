@@ -51,7 +51,7 @@ def find_conflicts(roadmap: Roadmap) -> Conflicts:
     robot, pieces = site.robot, _pieces(roadmap)
     one, other = _nearby(pieces, robot.separation)
     latest = np.empty((len(one), 2))
-    step = _PRECISION * robot.separation / roadmap.top_speed
+    step = _PRECISION * robot.separation / robot.max_speed
     _latest_conflicts(pieces, one, other, robot.separation - _TOUCH, step, latest)
     real = np.isfinite(latest).all(axis=1)
     one, other, latest = (

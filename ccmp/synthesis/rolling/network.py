@@ -44,5 +44,5 @@ def build_network(roadmap: Roadmap) -> Network:
         roadmap.first_move_resource,
         float(site.shelf_time),
         float(site.station_time),
-        roadmap.top_speed / site.robot.max_accel / 2,
+        site.robot.max_speed / site.robot.max_accel / 2,
     )

@@ -74,12 +74,6 @@ class Roadmap:
         return self.rest_nodes + len(self.layout.site.stations)
 
     @property
-    def top_speed(self) -> float:
-        """The robot's limit, or less if no line is long enough to reach it."""
-        robot = self.layout.site.robot
-        return min(robot.max_speed, math.sqrt(robot.max_accel * max(line.marks[-1] for line in self.lines)))
-
-    @property
     def resources(self) -> int:
         return self.first_move_resource + len(self.moves)
 
