@@ -29,6 +29,7 @@ _HOMES = {
     "api.validate": "validate_site",
     "api.verify": "verify_plan",
     "design.outcome": "Change",
+    "dispatch.standings": "Standing",
     "formats.tables": "TableWarning",
     "model": "CcmpError Finding InputError PlanningError UnservableError",
     "verify": "Verdict Violation",
@@ -54,6 +55,7 @@ __all__ = [
     "Replay",
     "Simulation",
     "Slotting",
+    "Standing",
     "Summary",
     "SweepRow",
     "TableWarning",
@@ -103,6 +105,7 @@ if TYPE_CHECKING:
     from ccmp.api.validate import validate_site
     from ccmp.api.verify import verify_plan
     from ccmp.design.outcome import Change
+    from ccmp.dispatch.standings import Standing
     from ccmp.formats.tables import TableWarning
     from ccmp.model import CcmpError, Finding, InputError, PlanningError, UnservableError
     from ccmp.verify import Verdict, Violation

@@ -21,7 +21,7 @@ _Key = TypeVar("_Key", bound=Hashable)
 _Areas = Mapping[Place | str, Sequence[Shape]]
 """Where to stop for each place, and for each charger by its name."""
 
-_PHASES = ((0.5, 0.5), (0.0, 0.0), (0.0, 0.5), (0.5, 0.0))
+PHASES = ((0.5, 0.5), (0.0, 0.0), (0.0, 0.5), (0.5, 0.0))
 """Where a grid may put the node within a cell. The first is the cell's centre, as in an imported map."""
 _MOST_NODES = 1_000_000
 _NEAR = 1e-6
@@ -68,9 +68,9 @@ def build_graph(site: Site, pitch: float | None = None, *, diagonals: bool = Fal
     areas |= {name: (charger.area,) for name, charger in site.chargers.items()}
     if site.roads:
         return _assemble(site, areas, list(_road_edges(site, areas, pitch)))
-    room, graphs = _Room(site), []
-    for phase in _PHASES:
-        graphs.append(_assemble(site, areas, list(_grid_edges(site, room, areas, pitch, phase, diagonals))))
+    room, graphs = Room(site), []
+    for phase in PHASES:
+        graphs.append(_assemble(site, areas, list(grid_edges(site, room, areas, pitch, phase, diagonals))))
         if len(graphs[-1].stops) + len(graphs[-1].chargers) == len(areas):
             break
     return max(graphs, key=lambda graph: len(graph.stops) + len(graph.chargers))
@@ -135,8 +135,8 @@ def _road_edges(site: Site, areas: _Areas, pitch: float) -> Iterator[tuple[Point
             yield from pairwise(reversed(chain))
 
 
-def _grid_edges(
-    site: Site, room: "_Room", areas: _Areas, pitch: float, phase: Point, diagonals: bool
+def grid_edges(
+    site: Site, room: "Room", areas: _Areas, pitch: float, phase: Point, diagonals: bool
 ) -> Iterator[tuple[Point, Point]]:
     """Cells count from the floor's lower left corner."""
     (west, south), (east, north) = np.min(site.floor, axis=0), np.max(site.floor, axis=0)
@@ -164,7 +164,7 @@ def _grid_edges(
         yield from ((one, other), (other, one))
 
 
-def _approaches(room: "_Room", nodes: list[Point], stops: list[Point]) -> Iterator[tuple[Point, Point]]:
+def _approaches(room: "Room", nodes: list[Point], stops: list[Point]) -> Iterator[tuple[Point, Point]]:
     """Join each stop that is off the grid to the nearest node in plain sight."""
     grid = np.array(nodes)
     for stop in dict.fromkeys(stops):
@@ -175,7 +175,7 @@ def _approaches(room: "_Room", nodes: list[Point], stops: list[Point]) -> Iterat
             yield from ((nodes[node], stop) for node in clear[:1])
 
 
-class _Room:
+class Room:
     """Where the robot's disc is in open space."""
 
     def __init__(self, site: Site) -> None:

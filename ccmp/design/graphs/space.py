@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ccmp.dispatch.graph import _PHASES, _grid_edges, _Room, usual_pitch
+from ccmp.dispatch.graph import PHASES, Room, grid_edges, usual_pitch
 from ccmp.dispatch.places import Place, all_places
 from ccmp.layout.geometry import Floats, Geometries, Segments, polygons
 from ccmp.layout.spans import find_spans
@@ -27,7 +27,7 @@ _INSIDE = 0.01
 
 class Space:
     def __init__(self, site: Site) -> None:
-        self.site, self._room, self.pitch = site, _Room(site), usual_pitch(site)
+        self.site, self._room, self.pitch = site, Room(site), usual_pitch(site)
         self.areas: dict[Key, Sequence[Shape]] = {place: place.areas(site) for place in all_places(site)}
         self.areas |= {name: (charger.area,) for name, charger in site.chargers.items()}
 
@@ -72,8 +72,8 @@ class Space:
 
     def grids(self) -> Iterator[list[Link]]:
         """The links of the planners' grid, in each position that it may have."""
-        for phase in _PHASES:
-            edges = _grid_edges(self.site, self._room, {}, self.pitch, phase, diagonals=False)
+        for phase in PHASES:
+            edges = grid_edges(self.site, self._room, {}, self.pitch, phase, diagonals=False)
             yield self.clear_only([(rounded(one), rounded(other)) for one, other in edges if one < other])
 
 
