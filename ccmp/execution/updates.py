@@ -86,6 +86,7 @@ def _waypoints(section: Section, nodes: Records, legs_before: Indices, robot: Ro
         waypoints[name] = NONE
         waypoints[name][handles] = np.where(stops["kind"] == kind, stops["row"], NONE)
     way = np.where(handles, legs_before, nodes["leg"])
-    waypoints["backward"] = np.append(legs["backward"], False)[way]
-    waypoints["spin"] = np.append(legs["curl"], 0.0)[way] * np.diff(nodes["distance"], prepend=0.0)
+    rolled = np.diff(nodes["distance"], prepend=0.0)
+    waypoints["backward"] = np.append(legs["backward"], False)[way] & (rolled > 0)
+    waypoints["spin"] = np.append(legs["curl"], 0.0)[way] * rolled
     return waypoints

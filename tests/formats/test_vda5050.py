@@ -83,6 +83,7 @@ def assert_in_sequence(lines):
             assert not before or nodes[0]["nodeId"] == before["nodes"][-1]["nodeId"]
         for source, edge, target in zip(nodes[:-1], edges, nodes[1:], strict=True):
             assert source["sequenceId"] + 1 == edge["sequenceId"] == target["sequenceId"] - 1
+            assert "orientation" not in edge or position(source) != position(target)
             if message["version"] == "2.1.0":
                 assert (edge["startNodeId"], edge["endNodeId"]) == (source["nodeId"], target["nodeId"])
             assert all(action["actionId"] not in actions for action in target["actions"])
