@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from ccmp.dispatch.measures import measure
 from ccmp.formats.playback import Playback
 from ccmp.formats.usage import Deliveries, Releases, Spots, measure_usage
 from ccmp.formats.viewer.clips import Window
 from ccmp.formats.viewer.spans import TICK
-from ccmp.model import Plan, Point, Progress, Shape, Site, box, robot_name
+from ccmp.model import STRETCH, Plan, Point, Progress, Run, Shape, Site, Stretches, box, robot_name
 
 _CURVE_STEPS = 360
 _DECIMALS = 4
@@ -36,6 +38,7 @@ def describe_plan(playback: Playback, progress: Progress) -> dict[str, object]:
         "deliveries": _curve(Deliveries(playback).by, 0.0, duration),
         "orders": len(plan.service.orders) if plan.service else None,
         "releases": _curve(Releases(plan.service.orders).by, 0.0, duration) if plan.service else None,
+        "service": _describe_service(playback),
         "usage": {
             "fleet": usage.fleet._asdict(),
             "metres": usage.metres,
@@ -61,6 +64,21 @@ def describe_window(playback: Playback, window: Window, address: str | None = No
         "tick": TICK,
         "address": address,
         "deliveries": _curve(Deliveries(playback).by, window.start, window.end),
+    }
+
+
+def _describe_service(playback: Playback) -> dict[str, object] | None:
+    """How soon orders are served. The motion is left out, since only the distance would need it."""
+    plan = playback.plan
+    if not (plan.service and plan.service.orders):
+        return None
+    block = replace(playback.reels[0].block, motion=Stretches(np.zeros(0, STRETCH)))
+    measures = measure(replace(plan, blocks=(block,), runs=(Run(0, 1),)))
+    has_due_times = any(order.due is not None for order in plan.service.orders)
+    return {
+        "meanLatency": measures.mean_latency,
+        "worstLatency": measures.worst_latency,
+        "lateOrders": measures.late_orders if has_due_times else None,
     }
 
 

@@ -12,6 +12,7 @@ from ccmp.formats.csv_export import write_csv
 from ccmp.formats.plan_file import write_plan
 from ccmp.formats.viewer import write_html
 from ccmp.model import Mode, Shelf, box
+from tests.floors import hall, reverse
 from tests.formats.viewer.browser import PATIENCE, Viewer, chromium, launch, settle
 from tests.formats.viewer.samples import FORMULA, MARKUP, depot, renamed
 from tests.plans import HALF_LAP, Pen, block, plan_of, relay, tangle
@@ -210,6 +211,31 @@ def test_charge_bays_orders_and_the_backlog_are_shown(viewer, export):
     viewer.press("n")
     shown = [viewer.text(name) for name in ("robot-order", "robot-charge", "backlog")]
     assert shown == ["second", "86.0%", "1 unit now"]
+
+
+def test_a_plan_of_orders_gives_their_latency_in_place_of_a_bound(viewer, export):
+    plan = depot()
+    first, second = plan.service.orders
+    export(replace(plan, service=replace(plan.service, orders=(replace(first, due=5.0), second))))
+    assert viewer.page.locator("#figures div").all_text_contents()[1] == "Mean latency53.2s"
+    assert viewer.text("bound-note") == "The slowest order takes 1m 19s. 1 order is late."
+
+
+def test_a_lone_cart_reverses_off_its_parking_place_on_a_vast_floor(viewer, export):
+    site = replace(
+        hall(drive="differential"),
+        floor=box(-100, -100, 100, 100),
+        junctions={"bay": (0, 0), "lane": (-5, 0)},
+        parking={"P": (0, 0)},
+    )
+    export(plan_of(block(reverse(Pen(0, 0).hold(10), 5)), site=site), "#t=13")
+    (robot,) = viewer.robots()
+    assert math.dist(viewer.pixel(0, 0), viewer.pixel(robot.radius, 0)) == pytest.approx(7, abs=0.01)
+    viewer.press("n")
+    assert viewer.text("robot-state") == "Reversing at 1.00 m/s"
+    assert viewer.page.locator("#junctions .name").all_text_contents() == ["lane"]
+    assert viewer.page.locator("#figures div").all_text_contents() == ["Duration16s", "Driven5 m"]
+    assert viewer.page.locator("#delivered-chart").is_hidden()
 
 
 def test_a_robot_shows_all_that_it_carries(viewer, export):

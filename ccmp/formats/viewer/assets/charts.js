@@ -29,7 +29,7 @@ class Chart {
       this.dot,
     );
     this.svg.onclick = (event) => this.#seekTo(event);
-    this.svg.closest("section").hidden = false;
+    this.svg.closest("section").hidden = !plan.deliveries.at(-1);
   }
 
   show() {
@@ -65,7 +65,7 @@ function chartsOf(player) {
   const total = deliveries.at(-1);
   const chart = new Chart(player, "delivered", deliveries, (units) => `${whole(units)} of ${whole(total)}`);
   const key = byId("delivered-key");
-  key.append(legendItem("accent", "line", "This plan"));
+  if (lowerBound || isExcerpt(player)) key.append(legendItem("accent", "line", "This plan"));
   if (lowerBound) {
     const ends = { x1: PLOT.left, y1: PLOT.bottom, x2: chart.x(lowerBound), y2: PLOT.top };
     chart.dot.before(svgElement("line", { class: "ideal", ...ends }));

@@ -2,6 +2,7 @@
 
 const SMALLEST_ROBOT = 3; // pixels of radius
 const DETAILED_ROBOT = 7;
+const SPARSE = 0.04; // of the side of each robot's share of the floor: a radius that crowds nothing
 const LOW_CHARGE = 0.2;
 
 /** The parts of a robot, in its own frame, where its radius is 1 and it faces along x. */
@@ -46,9 +47,13 @@ class FleetPicture {
     this.parts = partsOf(ground.footprint, ground.radius);
   }
 
-  /** In metres: the true radius, unless that would be too small to see. */
+  /** In metres: the true radius, unless that would be too small to see. A sparse fleet is enlarged more. */
   get radius() {
-    return Math.max(this.ground.radius, SMALLEST_ROBOT / this.camera.scale);
+    const { left, right, bottom, top } = this.ground.floor.bounds;
+    const side = Math.sqrt(((right - left) * (top - bottom)) / this.player.plan.robots.length);
+    const { scale } = this.camera;
+    const room = SPARSE * side < 2 * this.ground.radius ? 0 : SPARSE * side * scale;
+    return Math.max(this.ground.radius, clamp(room, SMALLEST_ROBOT, DETAILED_ROBOT) / scale);
   }
 
   /** `faint` robots are mere dots, which let a heat map show, and `marked` is a point to ring. */
@@ -77,7 +82,7 @@ class FleetPicture {
   #drawRobot(pen, robot, floor, radius) {
     const { parts, theme } = this;
     const [colour, blank] = [theme.colour(robot.activity), theme.colour("floor")];
-    const [isDetailed, isLoaded] = [radius * this.camera.scale >= DETAILED_ROBOT, robot.load.length > 0];
+    const [isDetailed, isLoaded] = [radius >= DETAILED_ROBOT / this.camera.scale, robot.load.length > 0];
     enterFrame(pen, floor, robot, robot.heading, radius);
     fillPath(pen, parts.body, colour);
     if (!isDetailed) fillPath(pen, parts.pointer, colour);

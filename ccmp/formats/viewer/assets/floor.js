@@ -46,7 +46,7 @@ class FloorPicture {
     strokePath(pen, ground.floor.path, theme.colour("wall"), 1.5 * pixel);
     for (const { path } of inView(ground.obstacles)) fillPath(pen, path, theme.colour("obstacle"));
     for (const { path } of roads)
-      strokePath(pen, path, theme.colour("road"), Math.max(2 * ground.radius, pixel));
+      strokePath(pen, path, theme.colour("road"), Math.max(ground.laneWidth, pixel));
     for (const area of areas) this.#drawArea(pen, area, layer);
     if (layer !== "floor") this.heat.draw(pen, layer, { theme, pixel, view });
     if (ground.radius > 2.5 * pixel) {

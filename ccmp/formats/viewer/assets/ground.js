@@ -36,6 +36,8 @@ function groundOf(site) {
     junctions: site.junctions,
     radius: site.robot.radius,
     footprint: site.robot.footprint,
+    /** Of the lane that a robot sweeps as it drives. */
+    laneWidth: 2 * (Math.max(0, ...site.robot.footprint.map(([, y]) => Math.abs(y))) || site.robot.radius),
     roads,
     areas,
     /** Where units are handled, as clips number them. */

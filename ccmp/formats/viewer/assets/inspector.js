@@ -5,7 +5,7 @@ const ROBOT_FACTS = {
   State: ({ robot, route }) => {
     if (robot.activity === "handling" && route.next) return route.next.pick ? "Picking" : "Dropping";
     return robot.activity === "driving"
-      ? `Driving at ${fixed(robot.speed, 2)} m/s`
+      ? `${robot.speed < -0.005 ? "Reversing" : "Driving"} at ${fixed(Math.abs(robot.speed), 2)} m/s`
       : ACTIVITY_NAMES[robot.activity];
   },
   Load: ({ robot }) => (robot.load.length ? loadText(robot.load) : "Empty"),

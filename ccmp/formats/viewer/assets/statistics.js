@@ -21,7 +21,8 @@ function showStatistics(plan, ground, reveal) {
   setText(byId("site-name"), site.name);
   setText(byId("plan-facts"), [...facts, `${plan.planner} plan`].join(" · "));
   showFigures(plan, units);
-  showBound(plan);
+  if (plan.service && !plan.lowerBound) showService(plan.service);
+  else showBound(plan);
   showFleetTime(usage.fleet, activitiesOn(site));
   const ranked = (places, seconds, pointOf) =>
     places
@@ -33,24 +34,36 @@ function showStatistics(plan, ground, reveal) {
       .sort((a, b) => b.share - a.share);
   const stations = ranked(ground.areas.stations, usage.stationSeconds, ({ bounds }) => middleOf(bounds));
   showRanking(byId("stations"), stations, reveal);
+  const isParking = ({ point }) =>
+    ground.areas.parking.some(({ bounds }) => overlap(bounds, boundsOf([point])));
+  const junctions = ranked(ground.junctions, usage.junctionSeconds, ({ point }) => point);
   showRanking(
     byId("junctions"),
-    ranked(ground.junctions, usage.junctionSeconds, ({ point }) => point),
+    junctions.filter((junction) => !isParking(junction)),
     reveal,
   );
 }
 
-function showFigures({ makespan, lowerBound, usage }, units) {
+function showFigures({ makespan, duration, lowerBound, service, usage }, units) {
   const gap = lowerBound ? `${fixed(100 * Math.max(makespan / lowerBound - 1, 0), 1)}%` : "Unknown";
   const driven = usage.metres < 1e4 ? `${whole(usage.metres)} m` : `${whole(usage.metres / 1000)} km`;
   const figure = (name, value, title = "") =>
     element("div", { title }, element("dt", {}, name), element("dd", {}, value));
+  if (!units) return byId("figures").append(figure("Duration", spanText(duration)), figure("Driven", driven));
   byId("figures").append(
     figure("Makespan", spanText(makespan), `The last drop ends at ${clockText(makespan, 1)}.`),
-    figure("Gap to the bound", gap),
+    service && !lowerBound
+      ? figure("Mean latency", spanText(service.meanLatency), "From an order's release to its last drop.")
+      : figure("Gap to the bound", gap),
     figure("Units an hour", whole(ratio(3600 * units, makespan))),
     figure("Driven", driven),
   );
+}
+
+function showService({ worstLatency, lateOrders }) {
+  const late = lateOrders ? `${counted(lateOrders, "order")} ${lateOrders === 1 ? "is" : "are"}` : "None is";
+  const verdict = lateOrders === null ? "" : ` ${late} late.`;
+  setText(byId("bound-note"), `The slowest order takes ${spanText(worstLatency)}.${verdict}`);
 }
 
 function showBound({ makespan, lowerBound }) {
