@@ -1,6 +1,7 @@
 """The parts of site and plan files that describe other traffic, other robots, batteries and orders."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +10,11 @@ from ccmp.formats.plan_file import read_plan, write_plan
 from ccmp.formats.site_file import inspect_site, read_site
 from ccmp.formats.site_writer import write_site
 from ccmp.model import CHARGING, Battery, Charger, Drive, InputError, Order, OrderLine, Robot, Traffic, box
+from ccmp.verify import verify
 from tests.floors import errands
 from tests.plans import with_block
 
+FROZEN = Path(__file__).parent / "data"
 YARD = """\
 format: 1
 name: yard
@@ -113,3 +116,15 @@ def test_a_plan_file_keeps_the_site_the_orders_and_the_batteries(tmp_path):
     assert (copy.service.orders, copy.service.one_at_a_time) == (orders, True)
     assert copy.service.lines.tolist() == [1, 1, 0, 0]
     assert copy.blocks[0].chargings.tolist() == [(0, 0, 0.1, 1 / 3)]
+
+
+def test_a_stored_site_and_plan_with_all_of_these_still_open_whole():
+    site, plan = read_site(FROZEN / "format1.yard.yaml"), read_plan(FROZEN / "format1.yard.ccmp")
+    assert plan.site == site and (site.robot.battery, site.parking) == (Battery(600, 60), {"P1": (10, 2)})
+    assert plan.service.orders == (
+        Order("A", 0, (OrderLine("bolt", 9),), due=100),
+        Order("B", 30, (OrderLine("crate", 1, "pack", "S1"),)),
+    )
+    assert plan.charges == (0.6856984238074572,)
+    assert plan.blocks[0].chargings[0].tolist() == (0, 0, 141.467, 177.992)
+    assert verify(plan).ok and plan.makespan == 743.163
