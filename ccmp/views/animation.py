@@ -11,7 +11,7 @@ from PIL import Image, ImageColor, ImageDraw
 from ccmp.layout.geometry import Floats
 from ccmp.model import Plan
 from ccmp.views import style
-from ccmp.views.backdrop import CHARGER, CHARGER_EDGE, ROAD, Stage, draw_floor, font
+from ccmp.views.backdrop import ROAD, Stage, draw_floor, font
 from ccmp.views.sprites import EMPTY, LOADED, Sprites
 
 _TITLE_SIZE, _FIGURE_SIZE, _KEY_SIZE = 16, 13, 12
@@ -20,8 +20,8 @@ _BLENDS = (
     *((ground, robot) for ground in (style.PAPER, style.STATION, ROAD) for robot in (EMPTY, LOADED)),
     *combinations((style.PAPER, style.SHELF, style.ACCESS_EDGE), 2),
     *combinations((style.PAPER, style.STATION, style.STATION_EDGE), 2),
-    *((style.PAPER, other) for other in (ROAD, style.RULE, CHARGER_EDGE)),
-    (CHARGER, CHARGER_EDGE),
+    *((style.PAPER, other) for other in (ROAD, style.RULE, style.CHARGER_EDGE)),
+    (style.CHARGER, style.CHARGER_EDGE),
 )
 """The colours that meet at an edge."""
 
@@ -105,9 +105,13 @@ class Animation:
         small, half, x, y = font(_KEY_SIZE * stage.zoom), 6 * stage.zoom, stage.margin, stage.key_line
         robot = self._plan.site.robot
         sprites = Sprites(robot, half / robot.radius)
-        areas = {"shelf": (style.SHELF, style.ACCESS_EDGE), "station": (style.STATION, style.STATION_EDGE)}
-        if self._plan.site.chargers:
-            areas["charger"] = CHARGER, CHARGER_EDGE
+        site = self._plan.site
+        kinds = (
+            ("shelf", site.shelves, style.SHELF, style.ACCESS_EDGE),
+            ("station", site.stations, style.STATION, style.STATION_EDGE),
+            ("charger", site.chargers, style.CHARGER, style.CHARGER_EDGE),
+        )
+        areas = {label: (fill, edge) for label, things, fill, edge in kinds if things}
         for label in ("empty", "loaded", *areas):
             if label in areas:
                 pen.rectangle((x, y - half, x + 2 * half, y + half), *areas[label])

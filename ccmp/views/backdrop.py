@@ -14,7 +14,7 @@ from ccmp.model import Shape, Site
 from ccmp.views import style
 from ccmp.views.sheet import Window
 
-ROAD, CHARGER, CHARGER_EDGE = "#b9c6da", "#e4d4f4", "#9a4fb5"
+ROAD = "#b9c6da"
 
 _NARROWEST, _LEAST_HEIGHT = 800, 120
 _ROBOT_PIXELS = 13.0
@@ -102,7 +102,7 @@ def draw_floor(site: Site, stage: Stage) -> Image.Image:
         [(x, y)], reach = corners((centre,)), site.robot.radius * stage.scale * _OVERSAMPLING
         pen.ellipse((x - reach, y - reach, x + reach, y + reach), style.PAPER, ROAD, round(line))
     for charger in site.chargers.values():
-        area(charger.area, CHARGER, CHARGER_EDGE)
+        area(charger.area, style.CHARGER, style.CHARGER_EDGE)
     for station in site.stations.values():
         area(station.area, style.STATION, style.STATION_EDGE)
     return picture.reduce(_OVERSAMPLING)

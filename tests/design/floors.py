@@ -9,6 +9,7 @@ import shapely
 
 from ccmp.layout import check_site
 from ccmp.model import Road, Robot, Shelf, Site, Station, box
+from tests.layout.builders import mapped
 
 
 def errors(site):
@@ -61,20 +62,7 @@ def moved(site, angle=0.0, scale=1.0, shift=(0.0, 0.0)):
     def point(spot):
         return spot[0] * cos - spot[1] * sin + shift[0], spot[0] * sin + spot[1] * cos + shift[1]
 
-    def shape(corners):
-        return tuple(map(point, corners))
-
-    return replace(
-        site,
-        floor=shape(site.floor),
-        obstacles=tuple(map(shape, site.obstacles)),
-        junctions={name: point(spot) for name, spot in site.junctions.items()},
-        stations={name: Station(shape(station.area)) for name, station in site.stations.items()},
-        shelves={
-            name: Shelf(shape(shelf.area), tuple(map(shape, shelf.access)), shelf.stock)
-            for name, shelf in site.shelves.items()
-        },
-    )
+    return mapped(site, point)
 
 
 def graph(junctions, roads, stations, obstacles=()):
