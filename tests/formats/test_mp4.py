@@ -19,6 +19,12 @@ def pictures():
     return (Image.new("RGB", SIZE, colour) for colour in COLOURS)
 
 
+@pytest.fixture(scope="module")
+def ffmpeg():
+    """Its scope has it found before `on_path` hides the package."""
+    return imageio_ffmpeg.get_ffmpeg_exe()
+
+
 @pytest.fixture
 def video(tmp_path, monkeypatch):
     """A file to replace. Afterwards nothing else may be left, on disk or running."""
@@ -46,16 +52,16 @@ def on_path(tmp_path, monkeypatch):
     return tmp_path / "ffmpeg"
 
 
-def test_every_frame_decodes_to_its_colour(video):
+def test_every_frame_decodes_to_its_colour(ffmpeg, video):
     write_mp4(pictures(), SIZE, video)
-    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-i", video, "-f", "rawvideo", "-pix_fmt", "rgb24", "-"]
+    command = [ffmpeg, "-i", video, "-f", "rawvideo", "-pix_fmt", "rgb24", "-"]
     raw = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True).stdout
     frames = np.frombuffer(raw, np.uint8).reshape(-1, SIZE[0] * SIZE[1], 3)
     assert frames.mean(axis=1) == pytest.approx(np.array(COLOURS), abs=5)
 
 
-def test_an_ffmpeg_on_the_path_will_do(video, on_path):
-    on_path.symlink_to(imageio_ffmpeg.get_ffmpeg_exe())
+def test_an_ffmpeg_on_the_path_will_do(ffmpeg, video, on_path):
+    on_path.symlink_to(ffmpeg)
     write_mp4(pictures(), SIZE, video)
     assert video.read_bytes()[4:8] == b"ftyp"
 
