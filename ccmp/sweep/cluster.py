@@ -46,19 +46,25 @@ def run_task(packed: bytes) -> Outcome:
     """On a Dask worker: run a case in a process of its own.
 
     A crash then costs the worker's other tasks nothing, and a case that nobody waits for any longer can be
-    stopped, which Dask cannot do to a thread.
+    stopped, which Dask cannot do to a thread. A worker that is closing hands its case back.
     """
-    from distributed import get_worker
+    from distributed import Reschedule, get_worker
 
     host = get_worker()
     key = host.get_current_task()
 
+    def leaving() -> bool:
+        return host.status.name in ("closing", "closed")
+
     def unwanted() -> bool:
         task = host.state.tasks.get(key)
-        return task is None or task.state == "cancelled" or host.status.name in ("closing", "closed")
+        return task is None or task.state == "cancelled" or leaving()
 
     with closing(Worker()) as worker:
-        return worker.run(zlib.decompress(packed), unwanted)
+        outcome = worker.run(zlib.decompress(packed), unwanted)
+    if isinstance(outcome, Failure) and leaving():
+        raise Reschedule
+    return outcome
 
 
 def _connect(address: str) -> Any:

@@ -19,6 +19,8 @@ from ccmp.sweep.cases import Case, Failure, Outcome
 
 _POLL_SECONDS = 0.1
 _LAST_WORDS = 200
+_SECONDS_TO_EXIT = 60.0
+"""For a process that has stopped answering. To kill it sooner would hide why it is dying."""
 
 
 def parcel(case: Case) -> bytes:
@@ -110,7 +112,7 @@ class _Process:
 
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
-            self._child.wait(1.0)
+            self._child.wait(_SECONDS_TO_EXIT)
         self.kill()
         status, said = self._child.wait(), ""
         with suppress(OSError, IndexError):

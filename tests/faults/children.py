@@ -11,8 +11,8 @@ from tests.conftest import ROOT
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and files")
 
-PATIENCE = 240
-"""Seconds. This only keeps a broken test from hanging."""
+PATIENCE = 480
+"""Seconds. This only keeps a broken test from hanging: a slow machine may first have to compile."""
 
 _AS_IN_A_TERMINAL = """\
 import signal

@@ -22,7 +22,7 @@ def ready():
 
 def wait():
     ready()
-    for _ in range(6000):
+    for _ in range(20_000):
         time.sleep(0.05)
 
 def work():
@@ -100,7 +100,7 @@ cbc._write = lambda matrix, path: path.write_text({solver!r})
 typer.run(work)
 """
 STUBBORN_SOLVER = (
-    "import signal, time; signal.signal(signal.SIGTERM, signal.SIG_IGN); open('busy', 'w'); time.sleep(300)"
+    "import signal, time; signal.signal(signal.SIGTERM, signal.SIG_IGN); open('busy', 'w'); time.sleep(1000)"
 )
 
 

@@ -8,6 +8,7 @@ import psutil
 from ccmp import __version__
 from ccmp.model import Workload
 from ccmp.sweep.cases import Case
+from tests.faults.children import PATIENCE
 from tests.sites import loop
 
 CASE = Case(
@@ -54,7 +55,8 @@ def ended(process):
 
 def eventually(condition):
     """What the condition returns once that is true. The limit only keeps a broken test from hanging."""
-    for _ in range(6000):
+    limit = time.monotonic() + PATIENCE
+    while time.monotonic() < limit:
         if answer := condition():
             return answer
         time.sleep(0.02)

@@ -2,7 +2,9 @@ import signal
 import socket
 import threading
 import time
+import zlib
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +14,7 @@ from ccmp.formats.site_writer import write_site
 from ccmp.model import silent
 from ccmp.sweep import cluster
 from ccmp.sweep.cases import Result
+from ccmp.sweep.worker import parcel
 from tests.sites import loop
 from tests.sweep.processes import CASE, calling, eventually, workers_under
 
@@ -30,6 +33,7 @@ def start(tmp_path, monkeypatch):
             n_workers=1,
             threads_per_worker=threads,
             processes=False,
+            memory_limit=0,  # it would count the memory of the tests before, and pause
             protocol="tcp",
             host="127.0.0.1",
             dashboard_address=None,
@@ -77,18 +81,37 @@ def test_an_interrupt_stops_the_cases_on_the_cluster(start):
     assert eventually(lambda: not workers_under() and not local.scheduler.tasks)
 
 
-@pytest.mark.parametrize("threads", [1, 2], ids=["while planning", "while warming up"])
-def test_cases_on_a_cluster_that_shuts_down_fail_with_that_cause(start, monkeypatch, threads):
+@pytest.mark.parametrize(("threads", "tasks"), [(1, 2), (2, 1)], ids=["while planning", "while warming up"])
+def test_cases_on_a_cluster_that_shuts_down_fail_with_that_cause(start, monkeypatch, threads, tasks):
     monkeypatch.setattr(cluster, "rehearsal", lambda case: case)
-    local, outcomes = start(threads), {}
-    closer = threading.Thread(target=lambda: eventually(workers_under) and local.close())
+    local, outcomes, connect = start(threads), {}, cluster._connect
+
+    def soon_giving_up(address):
+        """One setting limits both connecting, which must not be hurried, and trying again."""
+        client = connect(address)
+        client._timeout = 1
+        return client
+
+    def under_way():
+        return len(local.scheduler.tasks) == tasks and workers_under()
+
+    monkeypatch.setattr(cluster, "_connect", soon_giving_up)
+    closer = threading.Thread(target=lambda: eventually(under_way) and local.close(), daemon=True)
     closer.start()
-    with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
-        cases = [calling(time.sleep, 1000)] * 2
-        cluster.run_on_cluster(cases, outcomes.__setitem__, silent, address=local.scheduler_address)
+    cases = [calling(time.sleep, 1000)] * 2
+    cluster.run_on_cluster(cases, outcomes.__setitem__, silent, address=local.scheduler_address)
     closer.join()
     assert len(outcomes) == 2 and all("The cluster lost" in outcome.cause for outcome in outcomes.values())
     assert eventually(lambda: not workers_under())
+
+
+def test_a_worker_that_is_closing_hands_its_case_back(monkeypatch):
+    host = SimpleNamespace(
+        get_current_task=str, state=SimpleNamespace(tasks={}), status=SimpleNamespace(name="closing")
+    )
+    monkeypatch.setattr(distributed, "get_worker", lambda: host)
+    with pytest.raises(distributed.Reschedule):
+        cluster.run_task(zlib.compress(parcel(calling(time.sleep, 1000))))
 
 
 def test_a_scheduler_that_does_not_answer_is_an_input_error():

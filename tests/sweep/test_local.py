@@ -17,7 +17,7 @@ from tests.sweep.processes import CASE, calling, ended, eventually, workers_unde
 def test_cases_that_fail_or_kill_their_worker_lose_no_others():
     cases = [
         calling(signal.raise_signal, signal.SIGKILL),
-        calling(os.execlp, "sh", "sh", "-c", "echo last words >&2; exit 3"),
+        calling(os.execlp, "sh", "sh", "-c", "sleep 1.2; echo last words >&2; exit 3"),
         calling(int, "x"),
         replace(CASE, version="0.0.0"),
         replace(CASE, workload=Workload({"gear": 1})),
@@ -57,7 +57,7 @@ def test_cancelling_ends_the_worker_and_its_solver_and_removes_its_files(tmp_pat
         return len(family) == 2
 
     with closing(Worker()) as worker:
-        assert isinstance(worker.run(parcel(calling(subprocess.call, ["sleep", "100"])), solving), Failure)
+        assert isinstance(worker.run(parcel(calling(subprocess.call, ["sleep", "1000"])), solving), Failure)
     assert len(family) == 2 and eventually(lambda: all(map(ended, family)))
     assert not list(tmp_path.iterdir())
 
@@ -68,7 +68,7 @@ def test_an_error_in_the_caller_stops_every_worker(monkeypatch):
 
     monkeypatch.setattr(local, "rehearsal", lambda case: calling(int, "x"))
     with pytest.raises(OSError):
-        local.run_locally([calling(time.sleep, 100), calling(int, "x"), CASE], full_disk, silent, workers=2)
+        local.run_locally([calling(time.sleep, 1000), calling(int, "x"), CASE], full_disk, silent, workers=2)
     assert not workers_under()
 
 

@@ -1,7 +1,6 @@
 import csv
 import json
 import signal
-import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +15,7 @@ from ccmp.cli.sweep import parse_sizes
 from ccmp.formats.site_writer import write_site
 from ccmp.model import Robot
 from ccmp.sweep.cases import Failure, Result
+from tests.faults.children import CCMP, ending, start
 from tests.sites import loop
 from tests.sweep.processes import ended, eventually, workers_under
 
@@ -209,15 +209,12 @@ def test_an_interrupted_sweep_leaves_no_worker_and_resumes(planned, tmp_path, mo
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setenv("TMPDIR", str(scratch))
     before = set(tmp_path.iterdir())
-    start = (
-        "import signal, ccmp.cli; signal.signal(signal.SIGINT, signal.default_int_handler); ccmp.cli.main()"
-    )
-    command = [sys.executable, "-c", start, "sweep", "few.csv", "--robots", "1:500", "--workers", "1"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        eventually(lambda: Path("sweep.csv").exists() or process.poll() is not None)
-        workers = workers_under(process.pid)
-        process.send_signal(how)
-        complaints = process.communicate()[1]
+    unhurried = f"from ccmp.cli import signals as s; s._SECONDS_TO_NOTICE = s._SECONDS_TO_TIDY = 200; {CCMP}"
+    process = start(unhurried, "sweep", "few.csv", "--robots", "1:500", "--workers", "1")
+    eventually(lambda: Path("sweep.csv").exists() or process.poll() is not None)
+    workers = workers_under(process.pid)
+    process.send_signal(how)
+    complaints = ending(process)[1]
     assert workers and eventually(lambda: all(map(ended, workers)))
     assert not list(scratch.iterdir())
     if how == signal.SIGINT:
