@@ -12,6 +12,7 @@ from ccmp.api.draw import picture_kind
 from ccmp.api.inputs import require_time_limit, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.dispatch.entrants import Entrant, every_planner, parse_entrant
+from ccmp.dispatch.places import all_places
 from ccmp.dispatch.planners import Options
 from ccmp.dispatch.standings import Standing
 from ccmp.formats.atomic import explaining, replacing_all
@@ -60,6 +61,7 @@ def compare_planners(
     or an option is unusable, and `UnservableError` if the layout is faulty or its stock falls short.
     """
     from ccmp.dispatch import contest
+    from ccmp.dispatch.loop import require_servable
 
     entrants = _entrants(planners, robots)
     given = [plans] if isinstance(plans, str | os.PathLike) else plans
@@ -69,7 +71,7 @@ def compare_planners(
     require_time_limit(give_up)
     table = read_order_table(orders, **options)
     model, warnings = read_dispatch_site(site, stock)
-    contest.require_servable(model, table)
+    require_servable(model, table, all_places(model))
     finished = {file: _read_rival(file, model, table) for file in files}
     inputs = [table_file(orders), site, stock, *model.source.includes, *files]
     _check_outputs(output, plot, inputs)
@@ -132,9 +134,9 @@ def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Seque
 
 
 def _plan_paths(folder: Path, entrants: list[Entrant], inputs: Sequence[PathLike | None]) -> dict[str, Path]:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is not a folder. Give --keep a folder for the plans.")
     with explaining(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: is not a folder. Give --keep a folder for the plans.")
         folder.mkdir(parents=True, exist_ok=True)
     paths = {entrant.label: folder / f"{re.sub('[:,]', '.', entrant.label)}.ccmp" for entrant in entrants}
     for path in paths.values():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from ccmp.api.inputs import require_sound, table_file
 from ccmp.api.paths import PathLike, require_output
-from ccmp.dispatch.planners import Options, default_planner, make_planner
+from ccmp.dispatch.planners import Options, default_planner
 from ccmp.formats.tables import TableOptions, check_options
 from ccmp.model import Finding, InputError, Order, OrderLine, Orders, Plan, Progress, Site, Traffic, silent
 
@@ -57,7 +57,7 @@ class Dispatched:
     distance: float
     """Metres driven by all robots."""
     computing_time: float
-    """What the planner took on this machine, without verification."""
+    """Setting up and planning on this machine, without compiling kernels or verifying."""
     one_order_at_a_time: bool
     details: Mapping[str, float]
     """Figures peculiar to the planner. The keys may change between releases."""
@@ -83,7 +83,7 @@ class Dispatcher:
         chosen = Options(robots=robots, **options)
         model, self._warnings = read_dispatch_site(site, stock)
         self._inputs = [site, stock, *model.source.includes]
-        self._loop = start_loop(model, planner, chosen)
+        self._loop = _start(model, planner, chosen)
 
     def submit(
         self,
@@ -135,7 +135,7 @@ def dispatch_orders(
     if output is not None:
         require_output(output, [table_file(orders), site, stock, *model.source.includes])
     progress("Preparing (the first run also compiles)", None)
-    loop = start_loop(model, planner, chosen)
+    loop = _start(model, planner, chosen)
     loop.submit_all(table, progress)
     return _conclude(loop, warnings, output, progress)
 
@@ -163,11 +163,10 @@ def read_dispatch_site(path: PathLike, stock: PathLike | None) -> tuple[Site, li
     return require_sound(site, findings), [f for f in findings if f.code not in PERIODIC_ONLY]
 
 
-def start_loop(site: Site, planner: str | None, options: Options) -> "EventLoop":
-    from ccmp.dispatch.loop import EventLoop
+def _start(site: Site, planner: str | None, options: Options) -> "EventLoop":
+    from ccmp.dispatch.loop import start_loop
 
-    name = planner or default_planner(site, options)
-    return EventLoop(site, name, make_planner(name, site, options))
+    return start_loop(site, planner or default_planner(site, options), options)
 
 
 def summarise(

@@ -1,50 +1,32 @@
 """One entry in a comparison: a planner run on the orders, or a finished plan held against them."""
 
 from collections.abc import Iterator
-from importlib import import_module
 
 from ccmp.dispatch.entrants import Entrant
-from ccmp.dispatch.loop import EventLoop
+from ccmp.dispatch.loop import start_loop
 from ccmp.dispatch.measures import measure
-from ccmp.dispatch.places import all_places
-from ccmp.dispatch.planners import PLANNERS, make_planner
 from ccmp.dispatch.standings import Standing
-from ccmp.dispatch.stopwatch import Stopwatch, TimedPlanner
-from ccmp.dispatch.tasks import Stock
 from ccmp.model import CcmpError, InputError, Order, Orders, Plan, Progress, Site, UnservableError
 from ccmp.verify import verify
 
 _SAME_TIME = 1e-6
 
 
-def require_servable(site: Site, table: Orders) -> None:
-    """Refuse, by its line, an order that no planner could serve."""
-    stock = Stock(site, all_places(site))
-    for order in table.orders:
-        try:
-            stock.admit(order, 0)
-        except CcmpError as error:
-            raise type(error)(table.source.locate("order", order.name) + str(error)) from None
-
-
 def run(
     entrant: Entrant, site: Site, table: Orders, give_up: float | None, progress: Progress
 ) -> tuple[Standing, Plan | None]:
     """The entrant's row and verified plan. Whatever goes wrong in a planner becomes its row's cause."""
-    stopwatch, label = Stopwatch(give_up), entrant.label
+    label = entrant.label
     try:
         progress("Preparing (the first run also compiles)", None)
-        import_module(PLANNERS[entrant.planner].package)
-        with stopwatch.running():
-            planner = make_planner(entrant.planner, site, entrant.options)
-        loop = EventLoop(site, entrant.planner, TimedPlanner(planner, stopwatch))
+        loop = start_loop(site, entrant.planner, entrant.options, give_up)
         loop.submit_all(table, progress)
         plan = loop.finish(progress)
     except (InputError, UnservableError) as error:
         return Standing(planner=label, status="refused", cause=str(error)), None
     except Exception as error:
         return Standing(planner=label, status="failed", cause=_cause(error)), None
-    return _standing(label, plan, stopwatch.seconds), plan
+    return _standing(label, plan, loop.computing_time), plan
 
 
 def judge(label: str, plan: Plan, progress: Progress) -> Standing:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any, NamedTuple, get_args, get_type_hints
 
-from ccmp.dispatch.planners import PLANNERS, Options
+from ccmp.dispatch.planners import PLANNERS, Options, entry_of
 from ccmp.model import InputError
 
 _ANSWERS = {"": True, "yes": True, "true": True, "no": False, "false": False}
@@ -26,8 +26,6 @@ def parse_entrant(text: str, robots: int) -> Entrant:
     """Raises `InputError` unless there is such a planner, and it takes these options."""
     try:
         name, _, listed = (part.strip() for part in text.partition(":"))
-        if name not in PLANNERS:
-            raise InputError(f"There is no planner named {name!r}. Choose from {', '.join(PLANNERS)}.")
         given = _options(name, listed.split(",") if listed else [])
         options = Options(robots=robots, **given)
     except InputError as error:
@@ -37,7 +35,7 @@ def parse_entrant(text: str, robots: int) -> Entrant:
 
 
 def _options(planner: str, settings: list[str]) -> dict[str, Any]:
-    taken, given = PLANNERS[planner].options, {}
+    taken, given = entry_of(planner).options, {}
     for setting in settings:
         word, _, value = (part.strip() for part in setting.partition("="))
         if (key := word.replace("-", "_")) not in taken:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccmp.dispatch.places import Place
-from ccmp.dispatch.tasks import Task
+from ccmp.dispatch.tasks import Task, handling_time
 from ccmp.model import (
     CHARGING,
     HANDLING,
@@ -104,7 +104,7 @@ class Logbook:
     ) -> float:
         """Pick or drop a task's unit. By default it takes the robot's own time, where the robot stands."""
         if lasts is None:
-            lasts = self.site.robot.pick_time if pick else self.site.robot.drop_time
+            lasts = handling_time(self.site, pick)
         pose, end = self.poses[robot], start + lasts
         self._handled.append(_Handled(start, end, robot, at or (pose.x, pose.y), task, place, pick))
         self._loads[robot] += 1 if pick else -1

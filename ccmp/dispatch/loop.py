@@ -1,12 +1,15 @@
 """The event loop: releases and a planner's decisions, in order of time."""
 
 import math
-import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
 from ccmp import limits
+from ccmp.dispatch.places import Place
 from ccmp.dispatch.planner import Planner
+from ccmp.dispatch.planners import Options, entry_of, make_planner
+from ccmp.dispatch.stopwatch import Stopwatch
 from ccmp.dispatch.tasks import Stock
 from ccmp.model import CcmpError, InputError, Order, Orders, Plan, PlanningError, Progress, Site, silent
 from ccmp.verify import verify
@@ -15,10 +18,9 @@ from ccmp.verify import verify
 class EventLoop:
     """Hands a planner its orders one by one. Orders released at one time come before that time's decision."""
 
-    def __init__(self, site: Site, name: str, planner: Planner) -> None:
+    def __init__(self, site: Site, name: str, planner: Planner, stopwatch: Stopwatch | None = None) -> None:
         self.planner, self._site, self._name = planner, site, name
-        self.computing_time = 0.0
-        """Seconds that the planner has spent on releases and decisions."""
+        self._stopwatch = stopwatch or Stopwatch()
         self._stock = Stock(site, planner.reachable)
         self._orders: dict[str, Order] = {}
         self._lines = self._units = 0
@@ -26,6 +28,11 @@ class EventLoop:
         self._plan: Plan | None = None
         self._closed: str | None = None
         """Why no more orders can be taken."""
+
+    @property
+    def computing_time(self) -> float:
+        """Seconds that the planner has spent, without compiling or loading its kernels."""
+        return self._stopwatch.seconds
 
     def submit(self, order: Order) -> None:
         """Run up to the order's release, and hand it over. An order that is refused changes nothing."""
@@ -44,17 +51,12 @@ class EventLoop:
         with self._planning():
             self._run(order.release)
             self._now = order.release
-            self.planner.release(tasks, order.release)
+            with self._stopwatch.running():
+                self.planner.release(tasks, order.release)
 
     def submit_all(self, table: Orders, progress: Progress = silent) -> None:
         """Submit a table's orders, having first refused, by its line, any that could not be served."""
-        stock, units = Stock(self._site, self.planner.reachable), 0
-        for order in table.orders:
-            try:
-                _require_room(order, units)
-                units += len(stock.admit(order, 0))
-            except CcmpError as error:
-                raise type(error)(f"{table.source.locate('order', order.name)}{error}") from None
+        units = require_servable(self._site, table, self.planner.reachable)
         for order in table.orders:
             progress("Dispatching", self._units / units)
             self.submit(order)
@@ -86,16 +88,37 @@ class EventLoop:
     @contextmanager
     def _planning(self) -> Iterator[None]:
         """A planner that fails or is interrupted is left half way through a decision."""
-        self._closed, began = "its planner failed or was interrupted", time.perf_counter()
+        self._closed = "its planner failed or was interrupted"
         yield
         self._closed = None
-        self.computing_time += time.perf_counter() - began
 
     def _run(self, until: float, progress: Progress = silent) -> None:
         while (due := self.planner.next_decision()) < until:
             progress("Serving the backlog", None)
             self._now = max(self._now, due)
-            self.planner.decide(self._now, self._stock)
+            with self._stopwatch.running():
+                self.planner.decide(self._now, self._stock)
+
+
+def start_loop(site: Site, name: str, options: Options, give_up: float | None = None) -> EventLoop:
+    """A loop for the planner of this name. Setting it up counts as computing, but importing it does not."""
+    import_module(entry_of(name).package)
+    stopwatch = Stopwatch(give_up)
+    with stopwatch.running():
+        planner = make_planner(name, site, options)
+    return EventLoop(site, name, planner, stopwatch)
+
+
+def require_servable(site: Site, table: Orders, reachable: Collection[Place]) -> int:
+    """Refuse, by its line, the first order that cannot be served from these places. Returns the units."""
+    stock, units = Stock(site, reachable), 0
+    for order in table.orders:
+        try:
+            _require_room(order, units)
+            units += len(stock.admit(order, 0))
+        except CcmpError as error:
+            raise type(error)(f"{table.source.locate('order', order.name)}{error}") from None
+    return units
 
 
 def _require_room(order: Order, units: int) -> None:

@@ -6,7 +6,7 @@ from importlib import import_module
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, NamedTuple
 
-from ccmp.model import InputError, Site, Traffic
+from ccmp.model import InputError, Site, Traffic, UnservableError
 
 if TYPE_CHECKING:
     from ccmp.dispatch.planner import Planner
@@ -84,19 +84,34 @@ def default_planner(site: Site, options: Options) -> str:
     return suitable[0] if suitable else "traffic"
 
 
-def make_planner(name: str, site: Site, options: Options) -> "Planner":
-    """Raises `InputError` if there is no such planner, or it does not take one of the options."""
+def entry_of(name: str) -> Entry:
+    """Raises `InputError` if there is no such planner."""
     if name not in PLANNERS:
         raise InputError(f"There is no planner named {name!r}. Choose from {', '.join(PLANNERS)}.")
+    return PLANNERS[name]
+
+
+def make_planner(name: str, site: Site, options: Options) -> "Planner":
+    """Raises `InputError` if there is no such planner, or it does not take one of the options."""
+    entry = entry_of(name)
     for option in options.given:
-        if option not in PLANNERS[name].options:
-            takers = " or ".join(other for other, entry in PLANNERS.items() if option in entry.options)
+        if option not in entry.options:
+            takers = " or ".join(other for other in PLANNERS if option in PLANNERS[other].options)
             raise InputError(f"The {name} planner takes no {_flag(option)}. Leave it out, or use {takers}.")
     from ccmp.synthesis.scope import require_plannable
 
     require_plannable(site)
-    planner: Planner = import_module(PLANNERS[name].package).make_planner(site, options)
+    planner: Planner = import_module(entry.package).make_planner(site, options)
     return planner
+
+
+def require_no_battery(site: Site, planner: str) -> None:
+    """For a planner that does not charge."""
+    if site.robot.battery:
+        raise UnservableError(
+            f"{site.source.locate('key', 'robot')}the robot has a battery, and the {planner} planner does "
+            "not plan charging. Take `battery` out of the site, or use --planner modular."
+        )
 
 
 def _flag(option: str) -> str:

@@ -1,14 +1,11 @@
 """A planner's computing time, without the one-off cost of compiling or loading its kernels."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
 from numba.core import event
 
-from ccmp.dispatch.logbook import Logbook
-from ccmp.dispatch.planner import Planner
-from ccmp.dispatch.tasks import Stock, Task
 from ccmp.model import PlanningError
 
 _COMPILING = "numba:compiler_lock"
@@ -31,28 +28,3 @@ class Stopwatch:
             yield
             elapsed = perf_counter() - began
         self.seconds += max(elapsed - sum(compiling), 0.0)
-
-
-class TimedPlanner:
-    """A planner whose releases and decisions run a stopwatch."""
-
-    def __init__(self, planner: Planner, stopwatch: Stopwatch) -> None:
-        self._planner, self._stopwatch = planner, stopwatch
-        self.reachable, self.one_at_a_time = planner.reachable, planner.one_at_a_time
-
-    def release(self, tasks: Sequence[Task], now: float) -> None:
-        with self._stopwatch.running():
-            self._planner.release(tasks, now)
-
-    def next_decision(self) -> float:
-        return self._planner.next_decision()
-
-    def decide(self, now: float, stock: Stock) -> None:
-        with self._stopwatch.running():
-            self._planner.decide(now, stock)
-
-    def logbook(self) -> Logbook:
-        return self._planner.logbook()
-
-    def details(self) -> Mapping[str, float]:
-        return self._planner.details()

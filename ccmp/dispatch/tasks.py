@@ -27,6 +27,11 @@ class Task:
     stocked: bool
 
 
+def handling_time(site: Site, pick: bool) -> float:
+    """The least seconds that one unit's pick or drop takes."""
+    return site.robot.pick_time if pick else site.robot.drop_time
+
+
 class Stock:
     """What is left on the shelves that robots can reach, and how much of it is promised."""
 

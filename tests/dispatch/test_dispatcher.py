@@ -5,11 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 from typer.testing import CliRunner
 
 import ccmp
 from ccmp.cli.commands import app
+from ccmp.dispatch.fleet_manager.planner import FleetPlanner
 from ccmp.formats.site_writer import write_site
+from ccmp.model import Battery, Robot
 from tests.sites import loop
 
 ORDERS = "order,release,product,quantity,due\nA,0,bolt,2,10\nB,100,nut,1,1000\n"
@@ -100,6 +103,40 @@ def test_an_order_that_cannot_be_served_is_refused_by_its_line():
 def test_unusable_options_are_refused(words, cause):
     result = run(*words)
     assert result.exit_code == 2 and cause in result.stderr
+
+
+@pytest.mark.parametrize("planner", ["traffic", "fleet-manager", "ipp", "learning"])
+def test_a_planner_that_does_not_charge_refuses_a_battery(planner):
+    write_site(loop(robot=Robot(battery=Battery(100, 10))), "site.yaml")
+    result = run("--planner", planner)
+    assert result.exit_code == 1 and f"the {planner} planner does not plan charging" in result.stderr
+
+
+def test_compiling_is_not_computing_time_but_setting_up_is(monkeypatch):
+    clock, prepare, decide = [0.0], FleetPlanner.__init__, FleetPlanner.decide
+
+    def slowly(*arguments):
+        clock[0] += 3
+        prepare(*arguments)
+
+    def compiling(*arguments):
+        with global_compiler_lock:
+            clock[0] += 60
+        decide(*arguments)
+
+    for timer in ("ccmp.dispatch.stopwatch.perf_counter", "numba.core.event.timer"):
+        monkeypatch.setattr(timer, lambda: clock[0])
+    monkeypatch.setattr(FleetPlanner, "__init__", slowly)
+    monkeypatch.setattr(FleetPlanner, "decide", compiling)
+    assert (
+        ccmp.dispatch_orders("orders.csv", robots=1, planner="fleet-manager").computing_time == 3 < clock[0]
+    )
+
+
+def test_a_comparison_refuses_too_many_units_before_any_planner_runs(monkeypatch):
+    monkeypatch.setattr("ccmp.limits.DISPATCHED_UNITS", 2)
+    with pytest.raises(ccmp.InputError, match=r"orders\.csv:3: order B brings the units to 3"):
+        ccmp.compare_planners("orders.csv", robots=1)
 
 
 def test_the_planner_follows_from_the_options_and_the_site():

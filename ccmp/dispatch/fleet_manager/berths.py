@@ -18,7 +18,7 @@ from ccmp.dispatch.fleet_manager.network import Network, trace
 from ccmp.dispatch.graph import Graph
 from ccmp.dispatch.places import Place
 from ccmp.dispatch.steps.lanes import SLACK
-from ccmp.model import Point
+from ccmp.model import Point, UnservableError
 
 _Edge = frozenset[int]
 
@@ -58,6 +58,15 @@ class Berths:
         self.network = Network([tuple(links) for links in self.links])
         found = {place: self._stops(nodes) for place, nodes in graph.stops.items()}
         self.stops: dict[Place, list[Stop]] = {place: stops for place, stops in found.items() if stops}
+
+    def require_room(self, robots: int, planner: str) -> None:
+        """Robots can make way for each other only if a berth stays empty."""
+        if robots >= (count := len(self.points)):
+            fix = f"Ask for at most {count - 1:,}." if count > 1 else "Make room, or use another --planner."
+            raise UnservableError(
+                f"{self._graph.site.name} has {count:,} places where a robot can stand clear of the traffic, "
+                f"and the {planner} planner needs one more than --robots {robots}. {fix}"
+            )
 
     def _choose(self) -> list[int]:
         """Berths are a separation apart. Stations have first choice, then shelves and parking places."""

@@ -14,7 +14,7 @@ from ccmp.dispatch.graph import build_graph, usual_pitch
 from ccmp.dispatch.logbook import Logbook, Pose
 from ccmp.dispatch.places import Place
 from ccmp.dispatch.planner import Planner
-from ccmp.dispatch.planners import Options
+from ccmp.dispatch.planners import Options, require_no_battery
 from ccmp.dispatch.steps import Deed, Executor, Handling
 from ccmp.dispatch.tasks import Stock, Task
 from ccmp.model import Site, UnservableError
@@ -23,11 +23,7 @@ from ccmp.motion.kinematics import drive_time, turn_time
 
 def make_planner(site: Site, options: Options) -> Planner:
     """Raises `UnservableError` for a robot with a battery, and for a site that the fleet does not fit on."""
-    if site.robot.battery:
-        raise UnservableError(
-            f"{site.source.locate('key', 'robot')}the robot has a battery, and the fleet-manager planner "
-            "does not plan charging. Take `battery` out of the site, or use another --planner."
-        )
+    require_no_battery(site, "fleet-manager")
     return FleetPlanner(site, options)
 
 
@@ -41,7 +37,7 @@ class FleetPlanner:
         lock_step = options.execution == "lock-step"
         self._berths = berths = Berths(build_graph(site))
         self.reachable: Collection[Place] = berths.stops.keys()
-        starts = _starts(site, berths, options)
+        starts = _starts(berths, options)
         self._manager = FleetManager(berths.network, starts, scheduler)
         self._timetable = self._manager.timetable
         self._units = Units(self._manager, berths, *_service_steps(site, lock_step))
@@ -130,15 +126,9 @@ class FleetPlanner:
         )
 
 
-def _starts(site: Site, berths: Berths, options: Options) -> list[int]:
+def _starts(berths: Berths, options: Options) -> list[int]:
     """The parking places, and then berths at random."""
-    room = len(berths.points) - 1
-    if options.robots > room:
-        fix = f"Ask for at most {room:,}." if room > 0 else "Space its roads out, or use another --planner."
-        raise UnservableError(
-            f"{site.name} has {len(berths.points):,} places where a robot can stand clear of the traffic, "
-            f"and the fleet-manager planner needs one more than --robots {options.robots}. {fix}"
-        )
+    berths.require_room(options.robots, "fleet-manager")
     shuffled = random.Random(options.seed or 0).sample(range(len(berths.points)), len(berths.points))
     return list(dict.fromkeys([*berths.parking, *shuffled]))[: options.robots]
 

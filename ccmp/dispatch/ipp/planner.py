@@ -16,7 +16,7 @@ from ccmp.dispatch.ipp.spots import choose_spots
 from ccmp.dispatch.ipp.tuning import Tuning
 from ccmp.dispatch.logbook import Logbook
 from ccmp.dispatch.places import Place
-from ccmp.dispatch.tasks import Stock, Task
+from ccmp.dispatch.tasks import Stock, Task, handling_time
 from ccmp.model import Site, UnservableError
 
 _LEAST_PITCH = 0.5
@@ -101,8 +101,7 @@ class InterleavedPlanner:
         return max(now, min(agent.free for agent in self._fleet.agents))
 
     def _via(self, places: tuple[Place, ...], station: Place | None, *, pick: bool) -> Via:
-        robot, stops = self._routes.site.robot, self._routes.stops
-        seconds = robot.pick_time if pick else robot.drop_time
+        seconds, stops = handling_time(self._routes.site, pick), self._routes.stops
         if places[0].at_shelf:
             return Via({pose: place for place in places for pose in stops[place]}, pick, seconds)
         if station is None or len(places) == 1:

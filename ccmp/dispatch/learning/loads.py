@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ccmp.dispatch.learning.control import Errand
-from ccmp.dispatch.learning.noise import handling_time
 from ccmp.dispatch.places import Place
 from ccmp.dispatch.steps import Handling
-from ccmp.dispatch.tasks import Stock, Task
+from ccmp.dispatch.tasks import Stock, Task, handling_time
 from ccmp.model import Site
 
 

@@ -1,14 +1,7 @@
 """Random work and travel times. Nothing is ever quicker than the site's robot allows."""
 
-from collections.abc import Sequence
 from random import Random
-from typing import Any, NamedTuple
-
-from ccmp.dispatch.logbook import Logbook, Pose
-from ccmp.dispatch.places import Place
-from ccmp.dispatch.steps import Executor
-from ccmp.dispatch.tasks import Task
-from ccmp.model import Site
+from typing import NamedTuple
 
 _BETWEEN_HOLD_UPS = 20.0
 """Seconds of driving at full speed, on average."""
@@ -33,38 +26,18 @@ class Noise(NamedTuple):
         return lost
 
 
-class NoisyExecutor(Executor):
+class RandomDelays:
     """Each robot has its own draws, made as it acts, so nothing that comes later can change them."""
 
-    def __init__(self, site: Site, starts: Sequence[Pose], noise: Noise, seed: int) -> None:
-        super().__init__(site, starts, lock_step=False)
-        self._logbook = _NoisyLogbook(site, starts, noise, seed)
-        self._noise, self._luck = noise, _streams("travel", seed, len(starts))
+    def __init__(self, noise: Noise, seed: int, robots: int) -> None:
+        self._noise = noise
+        self._travel, self._work = _streams("travel", seed, robots), _streams("work", seed, robots)
 
-    def _drive(self, robot: int, to: complex, now: float) -> None:
-        driver = self._drivers[robot]
-        seconds = abs(to - driver.position) / self._site.robot.max_speed
-        if lost := self._noise.hold_up(seconds, self._luck[robot]):
-            driver.stop()
-            driver.free = max(driver.free, now) + lost
-        super()._drive(robot, to, now)
+    def hold_up(self, robot: int, seconds: float) -> float:
+        return self._noise.hold_up(seconds, self._travel[robot])
 
-
-class _NoisyLogbook(Logbook):
-    def __init__(self, site: Site, starts: Sequence[Pose], noise: Noise, seed: int) -> None:
-        super().__init__(site, starts)
-        self._noise, self._luck = noise, _streams("work", seed, len(starts))
-
-    def handle(
-        self, robot: int, start: float, task: Task, place: Place, *, pick: bool, **where: Any
-    ) -> float:
-        lasts = self._noise.work(handling_time(self.site, pick), self._luck[robot])
-        return super().handle(robot, start, task, place, pick=pick, lasts=lasts, **where)
-
-
-def handling_time(site: Site, pick: bool) -> float:
-    """The least that a unit takes."""
-    return site.robot.pick_time if pick else site.robot.drop_time
+    def work(self, robot: int, least: float) -> float:
+        return self._noise.work(least, self._work[robot])
 
 
 def _streams(kind: str, seed: int, robots: int) -> list[Random]:

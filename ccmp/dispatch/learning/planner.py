@@ -13,14 +13,15 @@ from ccmp.dispatch.graph import build_graph
 from ccmp.dispatch.learning.control import Control, Route
 from ccmp.dispatch.learning.lines import Lines
 from ccmp.dispatch.learning.loads import Load, loads_of
-from ccmp.dispatch.learning.noise import Noise, NoisyExecutor
+from ccmp.dispatch.learning.noise import Noise, RandomDelays
 from ccmp.dispatch.learning.stops import Announcement, Visit, greedy_stop, learned_stops
 from ccmp.dispatch.learning.waypoints import Leg
 from ccmp.dispatch.learning.ways import Ways
 from ccmp.dispatch.logbook import Logbook
 from ccmp.dispatch.places import Place
 from ccmp.dispatch.planner import Planner
-from ccmp.dispatch.planners import Options
+from ccmp.dispatch.planners import Options, require_no_battery
+from ccmp.dispatch.steps import Executor
 from ccmp.dispatch.tasks import Stock, Task
 from ccmp.model import Site, UnservableError, robot_name
 
@@ -31,11 +32,7 @@ _BETWEEN_WAYPOINTS = 8
 
 def make_planner(site: Site, options: Options) -> Planner:
     """Raises `UnservableError` for a robot with a battery, and for a site that the fleet does not fit on."""
-    if site.robot.battery:
-        raise UnservableError(
-            f"{site.source.locate('key', 'robot')}the robot has a battery, and the learning planner does not "
-            "plan charging. Take `battery` out of the site, or use --planner modular."
-        )
+    require_no_battery(site, "learning")
     return LearningPlanner(site, options)
 
 
@@ -60,9 +57,10 @@ class LearningPlanner:
         berths, seed = Berths(build_graph(site)), int(options.seed or 0)
         self.reachable: Collection[Place] = berths.stops.keys()
         self._rng = Random(seed)
-        starts = _first_berths(site, berths, options.robots, self._rng)
+        starts = _first_berths(berths, options.robots, self._rng)
         self._ways = Ways(site, berths)
-        self._executor = NoisyExecutor(site, [self._ways.pose(berth) for berth in starts], noise, seed)
+        poses, delays = [self._ways.pose(berth) for berth in starts], RandomDelays(noise, seed, len(starts))
+        self._executor = Executor(site, poses, lock_step=False, delays=delays)
         self._control = Control(self._ways, starts, self._executor, noise)
         self._lines = Lines(self._ways, self._control, noise)
         self._loads: deque[Load] = deque()
@@ -190,13 +188,10 @@ class LearningPlanner:
         )
 
 
-def _first_berths(site: Site, berths: Berths, robots: int, rng: Random) -> list[int]:
-    """Robots start on the parking places, as far as those go. One berth at least must stay empty."""
-    if robots >= (count := len(berths.points)):
-        fix = f"Ask for at most {count - 1:,}." if count > 1 else "Give robots more room, or try another."
-        raise UnservableError(
-            f"--robots {robots} is too many for the learning planner: it needs a place to spare, and "
-            f"{site.name} has {count:,} where a robot can stand clear of the traffic. {fix}"
-        )
+def _first_berths(berths: Berths, robots: int, rng: Random) -> list[int]:
+    """Robots start on the parking places, as far as those go."""
+    berths.require_room(robots, "learning")
     parked = list(dict.fromkeys(berths.parking))[:robots]
-    return parked + rng.sample(sorted(set(range(count)).difference(parked)), robots - len(parked))
+    return parked + rng.sample(
+        sorted(set(range(len(berths.points))).difference(parked)), robots - len(parked)
+    )

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from ccmp.dispatch.fleet_manager.berths import Berths, Stop
 from ccmp.dispatch.logbook import Pose
 from ccmp.dispatch.places import Place
-from ccmp.model import Drive, Point, Site, Traffic
+from ccmp.dispatch.steps.driver import may_reverse
+from ccmp.model import Point, Site
 from ccmp.motion.kinematics import bend, turn_time
 
 _MOST_TIMES = 1 << 24
@@ -128,7 +129,7 @@ class Ways:
         robot, angle = self.site.robot, abs(angle)
         if not angle:
             return 0.0
-        if robot.drive == Drive.DIFFERENTIAL and self.site.traffic != Traffic.ONE_WAY:
+        if may_reverse(self.site):
             angle = min(angle, math.pi - angle)
         return turn_time(angle, robot) + robot.max_speed / robot.max_accel
 

@@ -16,13 +16,18 @@ _ALIGNED = 1e-9
 """Radians of rounding, for which a robot does not turn."""
 
 
+def may_reverse(site: Site) -> bool:
+    """Whether a robot backs up instead of turning round."""
+    return site.robot.drive == Drive.DIFFERENTIAL and site.traffic != Traffic.ONE_WAY
+
+
 class Driver:
     """`position` is where the robot will be at rest, at the time `free`. Points are complex numbers."""
 
     def __init__(self, site: Site, start: Pose) -> None:
         robot = site.robot
         self._robot, self._laden = robot, robot.laden
-        self._may_reverse = robot.drive == Drive.DIFFERENTIAL and site.traffic != Traffic.ONE_WAY
+        self._may_reverse = may_reverse(site)
         self.position, self._heading = complex(start.x, start.y), start.heading
         self.free, self.load = 0.0, 0
         self._run: Run | None = None

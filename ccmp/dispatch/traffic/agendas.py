@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ccmp.dispatch.logbook import Logbook
 from ccmp.dispatch.places import Place
-from ccmp.dispatch.tasks import Stock
+from ccmp.dispatch.tasks import Stock, handling_time
 from ccmp.dispatch.traffic.backlog import Backlog
 from ccmp.dispatch.traffic.chores import Chore, Places, chores_of
 from ccmp.dispatch.traffic.tariff import Tariff
@@ -31,7 +31,7 @@ class Agendas:
         self.open: list[list[Chore]] = [[] for _ in timetable.steps]
         self.booked: list[list[Booking]] = [[] for _ in timetable.steps]
         site = timetable.floor.roadmap.layout.site
-        self._robot, self._stations = site.robot, {name: k for k, name in enumerate(site.stations)}
+        self._site, self._stations = site, {name: k for k, name in enumerate(site.stations)}
 
     def is_ready(self, robot: int) -> bool:
         """Whether the robot has an open chore that waits for no other order."""
@@ -78,7 +78,7 @@ class Agendas:
         """Book the next chore where the robot stands, which no other is booked to come near."""
         chore, node = self.open[robot][0], self.timetable.steps[robot][-1].node
         place = tariff.place_at(node, self.places(chore))
-        seconds = self._robot.pick_time if chore.pick else self._robot.drop_time
+        seconds = handling_time(self._site, chore.pick)
         step = self.timetable.work(robot, seconds, at_shelf=place.at_shelf, gate=self._gate(chore))
         self._enter(robot, Booking(chore, step, place))
 

@@ -8,7 +8,7 @@ from functools import partial
 
 from ccmp.dispatch.logbook import Logbook, Pose
 from ccmp.dispatch.places import Place
-from ccmp.dispatch.planners import Options
+from ccmp.dispatch.planners import Options, require_no_battery
 from ccmp.dispatch.tasks import Stock, Task
 from ccmp.dispatch.traffic.agendas import Agendas
 from ccmp.dispatch.traffic.backlog import Backlog, Free
@@ -130,9 +130,8 @@ class TrafficPlanner:
 
 def _floor(site: Site) -> Floor:
     """Stations may be used both ways, so each visit is allowed the longer of the two handling times."""
+    require_no_battery(site, "traffic")
     layout = traffic_layout(site)
-    if site.robot.battery:
-        raise UnservableError("The traffic planner does not charge batteries. Use --planner modular.")
     if not any(layout.shelf_spans.values()):
         raise UnservableError("The traffic planner needs a shelf that a road reaches. Try another --planner.")
     roadmap, robot = build_roadmap(layout), layout.site.robot

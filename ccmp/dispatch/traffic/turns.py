@@ -60,12 +60,12 @@ class Turns:
 
     def _cost(self, station: Place, lines: Sequence[Line], tariff: Tariff, now: float) -> float:
         """What a unit of the order costs at this station, and the wait for the order before."""
-        costs = [
-            tariff.starts(*(_narrowed(end.places, station) for end in (line.origin, line.destination)))[
-                1
-            ].min()
-            for line in lines[:_SAMPLED]
-        ]
+        costs = []
+        for line in lines[:_SAMPLED]:
+            _, by_stop = tariff.starts(
+                *(_narrowed(e.places, station) for e in (line.origin, line.destination))
+            )
+            costs.append(by_stop.min())
         free = max([now, *self._latest[station].ends]) if station in self._latest else now
         return float(sum(costs)) / len(costs) + (free - now) * _WAITING
 

@@ -9,7 +9,6 @@ from ccmp.dispatch.graph import build_graph
 from ccmp.formats.site_file import read_site
 from ccmp.model import (
     UNLIMITED,
-    Battery,
     Drive,
     Order,
     OrderLine,
@@ -121,11 +120,6 @@ def test_in_a_corridor_the_job_goes_to_the_robot_that_can_finish_it():
 def test_a_unit_that_no_robot_can_carry_past_the_others_is_refused():
     with pytest.raises(UnservableError, match=r"order far needs .* 2 robots share 7 places"):
         served(corridor(), [Order("far", 0.0, (OrderLine("load", 1, "west", "east"),))], 2)
-
-
-def test_a_battery_is_refused():
-    with pytest.raises(UnservableError, match="does not plan charging"):
-        served(loop(robot=Robot(battery=Battery(100, 10))), orders_from(BOLTS), 2)
 
 
 def test_robots_start_on_parking_places_and_then_where_the_seed_says():

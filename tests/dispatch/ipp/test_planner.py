@@ -9,9 +9,9 @@ import pytest
 from ccmp.dispatch.ipp.tuning import Tuning
 from ccmp.formats.orders import read_orders
 from ccmp.formats.site_file import inspect_site
-from ccmp.model import Battery, InputError, Order, OrderLine, Stretches, UnservableError, Workload
+from ccmp.model import InputError, Order, OrderLine, Stretches, UnservableError, Workload
 from ccmp.verify import verify
-from tests.dispatch.ipp.floors import CART, aisles, named_orders, open_floor, planned
+from tests.dispatch.ipp.floors import aisles, named_orders, open_floor, planned
 from tests.dispatch.orders import dispatch, motion_until, orders_from, with_another_future
 from tests.sites import loop
 
@@ -148,7 +148,7 @@ def test_the_penalty_spares_states():
 @pytest.mark.parametrize(
     ("site", "options", "words"),
     [
-        (aisles(robot=replace(CART, battery=Battery(100, 10))), {}, "battery, and ipp plans no charging"),
+        (aisles(), {"margin": 3601.0}, "from 0 to 3,600"),
         (aisles(), {"margin": -1.0}, "--margin is -1.0"),
         (aisles(), {"margin": math.nan}, "--margin is nan"),
         (aisles(), {"robots": 0}, "--robots is 0"),

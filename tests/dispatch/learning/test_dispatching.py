@@ -15,7 +15,6 @@ from ccmp.dispatch.fleet_manager.berths import Berths
 from ccmp.dispatch.graph import build_graph
 from ccmp.formats.site_file import read_site
 from ccmp.model import (
-    Battery,
     Drive,
     InputError,
     Order,
@@ -142,11 +141,6 @@ def test_a_full_ring_works_and_an_overfull_one_is_refused():
 def test_a_robot_that_cannot_get_past_another_is_an_error_and_no_stall():
     with pytest.raises(UnservableError, match=r"order far needs R\d at station .* 2 robots share 7 places"):
         run(corridor(), [Order("far", 0.0, (OrderLine("load", 1, "west", "east"),))], 2)
-
-
-def test_a_battery_is_refused():
-    with pytest.raises(UnservableError, match="does not plan charging"):
-        run(loop(robot=Robot(battery=Battery(100, 10))), orders_from(BOLTS), 2)
 
 
 @pytest.mark.parametrize("option", [{"noise": -0.1}, {"noise": 10}, {"noise": math.nan}, {"stops": "best"}])
