@@ -1,11 +1,10 @@
 """Quick checks of a file against `ccmp.limits`, to make before the work that would take too long."""
 
-import gc
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ccmp import limits
+from ccmp.collector import collector_paused as collector_paused
 from ccmp.model import InputError
 
 SPLIT_IT = "Keep to one level or hall in each file."
@@ -44,15 +43,3 @@ def require_shallow(place: object, root: Any, inside: Callable[[Any], Iterable[A
         if not (level := [child for value in level for child in inside(value)]):
             return
     raise too_deep(place)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """A large site is many small objects with no cycles, and searching them takes a third of its reading."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

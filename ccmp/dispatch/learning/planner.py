@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from random import Random
 
+from ccmp.collector import collector_paused
 from ccmp.dispatch.fleet_manager.berths import Berths
 from ccmp.dispatch.graph import build_graph
 from ccmp.dispatch.learning.control import Control, Route
@@ -171,9 +172,12 @@ class LearningPlanner:
 
     @contextmanager
     def _timing(self, kind: str) -> Iterator[None]:
-        began, figures = time.process_time(), self._figures
-        yield
-        seconds = time.process_time() - began
+        """A robot waits for each decision, so garbage is collected only between them."""
+        figures = self._figures
+        with collector_paused():
+            began = time.process_time()
+            yield
+            seconds = time.process_time() - began
         figures[f"{kind}_decisions"] += 1
         figures[f"{kind}_seconds"] += seconds
         figures[f"slowest_{kind}_seconds"] = max(figures[f"slowest_{kind}_seconds"], seconds)

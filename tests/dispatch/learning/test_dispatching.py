@@ -1,3 +1,4 @@
+import gc
 import json
 import math
 import random
@@ -13,6 +14,7 @@ from ccmp.cli.commands import app
 from ccmp.design.scenarios.factory import factory
 from ccmp.dispatch.fleet_manager.berths import Berths
 from ccmp.dispatch.graph import build_graph
+from ccmp.dispatch.learning.stops import greedy_stop
 from ccmp.formats.site_file import read_site
 from ccmp.model import (
     Drive,
@@ -162,3 +164,15 @@ def test_the_command_line_takes_every_option(tmp_path):
     words += ["--stops", "greedy", "--waypoints", "learned", "--noise", 0]
     result = json.loads(CliRunner().invoke(app, list(map(str, words))).stdout)
     assert (result["planner"], result["orders"]) == ("learning", 8) and result["details"]["reroutings"] > 0
+
+
+def test_garbage_is_not_collected_during_a_decision(monkeypatch):
+    collecting = []
+
+    def noting(*arguments):
+        collecting.append(gc.isenabled())
+        return greedy_stop(*arguments)
+
+    monkeypatch.setattr("ccmp.dispatch.learning.planner.greedy_stop", noting)
+    run(loop(), orders_from(BOLTS), 2, stops="greedy")
+    assert set(collecting) == {False} and gc.isenabled()
