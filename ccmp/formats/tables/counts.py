@@ -1,14 +1,15 @@
 """A column of quantities. Whether `1,200` is 1200 or 1.2 is settled at the end, by the rest of the column."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from ccmp.formats.quantities import BadValue, Number, not_whole, parse_number, two_meanings
-from ccmp.formats.tables.cells import Cell, Row, text_of
+from ccmp.formats.tables.cells import Cell, text_of
 from ccmp.formats.tables.report import Lines, Report
 from ccmp.formats.text import quoted
 
-_PRICE = re.compile(r"-?[0-9][0-9.,]*([.,])[0-9]{1,2}")
+_PRICE = re.compile(r"-?[$£€]? ?[0-9]+(?:([.,])[0-9]{3})*(?!\1)(?P<point>[.,])[0-9]{1,2}(?:\s?€)?")
 _REMEMBERED = 100_000
 _LONGEST_REMEMBERED = 40
 _ROWS_SEARCHED = 100
@@ -40,14 +41,14 @@ class Counts:
             self.known[cell] = number.units
         return number
 
-    def put_in_doubt(self, line: int, cell: Cell, number: Number, row: Row) -> None:
-        """Record that a number with a `doubt` is counted, and so must be settled."""
+    def put_in_doubt(self, line: int, cell: Cell, number: Number, beside: Iterable[Cell]) -> None:
+        """Record that a number with a `doubt` is counted, and must be settled. A price may be `beside` it."""
         if number.doubt not in self._doubts:
             self._doubts[number.doubt] = text_of(cell), number, Lines()
         self._doubts[number.doubt][2].add(line)
         if self._doubts[number.doubt][2].count <= _ROWS_SEARCHED:
-            prices = (_PRICE.fullmatch(other) for other in row if isinstance(other, str) and len(other) < 20)
-            self._points_beside.update(price[1] for price in prices if price)
+            prices = (_PRICE.fullmatch(text) for text in beside if isinstance(text, str) and len(text) < 20)
+            self._points_beside.update(price["point"] for price in prices if price)
         if number.units % 1000:
             self._fractions.setdefault(number.doubt, (line, text_of(cell)))
 

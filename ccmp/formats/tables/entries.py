@@ -53,7 +53,8 @@ class Entries:
             names = [name or self._new_name(lines[i], rows[i]) for i, name in enumerate(names)]
         units = list(map(self._counts.known.get, map(itemgetter(self._quantity), rows), repeat(-1)))
         glanced = zip(lines, names, units, repeat(""), rows)
-        is_ordinary = (named or all(names)) and min(units) >= 0 and max(units) < self._totals.running
+        least_total = min(self._totals.running, self._totals.section)
+        is_ordinary = (named or all(names)) and min(units) >= 0 and max(units) < least_total
         if not (is_ordinary and LABELS.isdisjoint(chain.from_iterable(rows))):
             return self._one_by_one(glanced)
         self._totals.add(sum(units), len(units))
@@ -67,10 +68,11 @@ class Entries:
 
     def _one_by_one(self, glanced: Iterable[Entry]) -> Iterator[Entry]:
         """In these, a name that is not ordinary is empty, and units that are not known are negative."""
+        totals = self._totals
         for glance in glanced:
             line, name, units, _, row = glance
-            if name and 0 <= units != self._totals.running and LABELS.isdisjoint(row):
-                self._totals.add(units)
+            if name and 0 <= units != totals.running and units != totals.section and LABELS.isdisjoint(row):
+                totals.add(units)
                 yield glance
             elif (entry := self._candidate(line, row)) and self._is_data(entry) and self._admits(entry):
                 yield entry
@@ -140,7 +142,8 @@ class Entries:
             if self._returns != "net":
                 return False
         if entry.doubt:
-            self._counts.put_in_doubt(entry.line, cell, Number(entry.units, entry.doubt), entry.row)
+            beside = (other for other in entry.row if other != entry.row[self._product])
+            self._counts.put_in_doubt(entry.line, cell, Number(entry.units, entry.doubt), beside)
         self._meet(entry.product, entry.line)
         return True
 

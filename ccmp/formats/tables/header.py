@@ -17,6 +17,8 @@ HEADER_WITHIN = 100
 """How far down a table its header is looked for, in lines."""
 
 _UNIT = re.compile(r"(?<=.)[(\[](?:pcs|pieces|units|ea|each|stk|s|sec|seconds|utc)\.?[)\]]\s*$")
+_LINE_NUMBERS = frozenset({"item", "itemno", "itemnumber"})
+"""In SAP these count an order's lines, and the product is the `Material`."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Column:
     """That option's value."""
     unless: tuple["Column", ...] = ()
     """Columns that together make this one optional."""
+    fallback: str | None = None
+    """A plain heading that may mean something else, and so gives way to any other but a line's number."""
 
     @cached_property
     def headings(self) -> frozenset[str]:
@@ -40,7 +44,10 @@ class Column:
     def candidates(self, cells: Sequence[str]) -> list[int]:
         """The positions that could be this column."""
         if self.choice is None:
-            return [i for i, cell in enumerate(cells) if plain(cell) in self.headings]
+            found = [i for i, cell in enumerate(cells) if plain(cell) in self.headings]
+            if self.fallback and all(plain(cells[i]) in _LINE_NUMBERS for i in found):
+                return sorted(found + [i for i, cell in enumerate(cells) if plain(cell) == self.fallback])
+            return found
         exact = [i for i, cell in enumerate(cells) if cell.strip(BLANKS) == self.choice]
         alike = [i for i, cell in enumerate(cells) if plain(cell) == (plain(self.choice) or None)]
         index = numbered(self.choice, len(cells))
@@ -52,12 +59,14 @@ PRODUCT = Column(
     "products, product id, product code, product number, product no, SKU, SKU id, SKU code, SKU number, "
     "item, item id, item code, item number, item no, stock code, article, article number, article no, "
     "part number, part no, material number, Artikel, Artikelnummer, Artikelnr, Produkt, produit, "
-    "code article, producto, artículo, articolo, prodotto, produto",
+    "code article, producto, artículo, articolo, prodotto, produto, Materialnummer, lineitem SKU",
+    fallback="material",
 )
 QUANTITY = Column(
     "quantity",
     "qty, pcs, pieces, units, order quantity, order qty, quantity ordered, qty ordered, ordered quantity, "
-    "ordered qty, Menge, Anzahl, Stück, quantité, qté, cantidad, quantità, quantidade, aantal, antal",
+    "ordered qty, Menge, Anzahl, Stück, quantité, qté, cantidad, quantità, quantidade, aantal, antal, "
+    "Auftragsmenge, Bestellmenge, lineitem quantity, quantity purchased",
 )
 
 

@@ -14,9 +14,13 @@ _TOTAL = frozenset(
 )
 _FILLER = frozenset(
     """grand sub sous all overall of general général geral generale complessivo genel общий końcowa
-    page order orders report quantity qty units pcs pieces items products skus lines rows menge""".split()  # noqa: SIM905
+    for für page order orders report quantity qty units pcs pieces items products skus lines rows
+    menge""".split()  # noqa: SIM905
 )
+_VAGUE = frozenset({"all", "alle", "overall", "null", "σ", "∑"})
 _PUNCTUATION = re.compile(r"[^\w\s]+")
+_STARRED = re.compile(r"\*{1,9}(?: +(?P<group>.+))?")
+"""How SAP marks a total: a star for each level, and perhaps the group that it sums."""
 
 LABELS = frozenset(
     spelling + end
@@ -34,7 +38,7 @@ class Likeness(Enum):
     PARTIAL = auto()
     """`Zone A total`, or `Colgate Total`."""
     FULL = auto()
-    """`Total`, `Grand total:`, or `bolt Total` after rows of `bolt`."""
+    """`Total`, `Grand total:`, `**`, or `bolt Total` after rows of `bolt`."""
 
 
 def likeness(name: str, products: Container[str] = ()) -> Likeness:
@@ -43,12 +47,13 @@ def likeness(name: str, products: Container[str] = ()) -> Likeness:
         return Likeness.FULL if name.casefold() in _TOTAL else Likeness.NONE
     words = _PUNCTUATION.sub("", name.casefold()).split()
     if _TOTAL.isdisjoint(words):
-        return Likeness.NONE
+        if not (starred := _STARRED.fullmatch(name)):
+            return Likeness.NONE
+        return Likeness.FULL if not starred["group"] or starred["group"] in products else Likeness.PARTIAL
     if all(word in _TOTAL or word in _FILLER or word.isdigit() for word in words):
         return Likeness.FULL
-    if (words[0] in _TOTAL and name.partition(" ")[2] in products) or (
-        words[-1] in _TOTAL and name.rpartition(" ")[0] in products
-    ):
+    after, before = name.partition(" ")[2].removeprefix("for "), name.rpartition(" ")[0]
+    if (words[0] in _TOTAL and after in products) or (words[-1] in _TOTAL and before in products):
         return Likeness.FULL
     return Likeness.PARTIAL
 
@@ -56,6 +61,12 @@ def likeness(name: str, products: Container[str] = ()) -> Likeness:
 def is_label(text: str) -> bool:
     """Whether this says `Total` and no more."""
     return likeness(text) is Likeness.FULL
+
+
+def hints_at_total(name: str) -> bool:
+    """Whether a name that is no label, such as `All` or `TOTAL_QTY`, might yet stand for one."""
+    folded = name.casefold()
+    return folded in _VAGUE or any(word in folded for word in _TOTAL)
 
 
 def has_label(row: Row) -> bool:

@@ -30,7 +30,18 @@ def sheet_grid(book: Workbook, columns: Sequence[Column], choice: str | int | No
     header = require_header(headers.get(name), columns, report)
     rows = book.rows(name)
     above = list(islice(rows, header.line))[:-1]
+    if book.has_gaps:
+        rows = _minding_blanks(rows, header.line + 1, report)
     return Grid(header, above, _batches(rows, header.line + 1))
+
+
+def _minding_blanks(rows: Iterator[Row], first: int, report: Report) -> Iterator[Row]:
+    for line, row in enumerate(rows, first):
+        if row.count("") == len(row):
+            message = "this row was skipped, but may hold errors such as #N/A, or formulas with no result."
+            fix = "If it is not blank, mend its formulas and save the workbook from a spreadsheet program."
+            report.warn("table-blank", line, message, fix)
+        yield row
 
 
 def _batches(rows: Iterator[Row], line: int) -> Iterator[Rows]:

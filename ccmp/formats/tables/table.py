@@ -13,6 +13,7 @@ from ccmp.formats.text import quoted
 
 _QUANTITY = re.compile(r"-?[0-9][0-9.,' ]{0,30}|unlimited", re.IGNORECASE)
 _DATE = re.compile(r"[0-9]{1,2}\.[0-9]{1,2}\.[0-9]+")
+_RULE = re.compile(r"[-=_+|]{3,}")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Table:
         cells, last = grid.header.cells, max(self.positions.values()) + 1
         self._width = last if grid.header.delimiter and not any(map(text_of, cells[last:])) else len(cells)
         self._usual = 0
+        self._spare: tuple[int, Row] | None = None
         self._check_top()
 
     def batches(self) -> Iterator[Rows]:
@@ -45,7 +47,7 @@ class Table:
         for lines, rows in self._grid.below:
             while self._grid.broken:
                 self._check_quotes(*self._grid.broken.pop())
-            if set(map(len, rows)) == {self._width}:
+            if not self._spare and set(map(len, rows)) == {self._width}:
                 self._usual = self._usual or self._width
                 yield lines, rows
                 continue
@@ -55,7 +57,7 @@ class Table:
 
     def holds_no_data(self, line: int, row: Row) -> bool:
         """Whether a row that makes no sense is blank, a note, a rule, or the title or header again."""
-        if not any(row) or not any(map(text_of, row)) or _words(row) in self._titles:
+        if self._is_layout(row):
             return True
         wanted = {column: text_of(row[self.positions[column.name]]) for column in self._columns}
         if not any(wanted.values()) and not any(re.search("[,;\t|][0-9]", text_of(cell)) for cell in row):
@@ -74,6 +76,11 @@ class Table:
     def shown(self, row: Row) -> str:
         """A row as a message shows it."""
         return quoted((self.header.delimiter or ",").join(map(text_of, row[:50])))
+
+    def _is_layout(self, row: Row) -> bool:
+        """Whether a row is blank, a rule or the title again."""
+        words = _words(row) if any(row) else ()
+        return all(map(_RULE.fullmatch, words)) or words in self._titles
 
     def _looks_like_data(self, row: Row) -> bool:
         if len(row) <= max(self.positions.values()):
@@ -113,11 +120,15 @@ class Table:
         width = self._width
         if len(row) == self._usual > width and not any(row[width:]):  # a delimiter ends every row
             return row[:width]
-        if len(row) != width and (
-            not any(map(text_of, row)) or (self._titles and _words(row) in self._titles)
-        ):
+        if len(row) != width and self._is_layout(row):
             return None
-        self._usual = self._usual or len(row)
+        if not self._usual:
+            self._usual = len(row)
+            if len(row) > len(self.header.cells) and width > len(self.positions) and not _words(row[width:]):
+                self._spare = line, row
+        if self._spare and len(row) <= len(self.header.cells) and self._looks_like_data(row):
+            self._refuse_spare(*self._spare)  # so it was no habit of the file, and that row may be shifted
+            self._spare = None
         if len(row) <= width:
             return row if len(row) == width else self._padded(line, row)
         return row[:width] if self._is_harmless(line, row) else None
@@ -136,13 +147,16 @@ class Table:
         expected = len(row) in (self._usual, len(self.header.cells)) or self._width == len(self.positions)
         if expected and not any(map(text_of, row[self._width :])):
             return True
+        self._refuse_spare(line, row)
+        return False
+
+    def _refuse_spare(self, line: int, row: Row) -> None:
         self.report.refuse(
             line,
             f"{self.shown(row)} has {len(row)} cells, but the header names {self._width} columns",
             f"Put quotes round a value that holds {self.header.delimiter!r}, write numbers in digits alone, "
             "and give every column a heading.",
         )
-        return False
 
 
 def _words(row: Row) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
 from ccmp.formats.quantities import BadValue
@@ -28,6 +29,7 @@ _CLOCK = re.compile(
 _DATE = re.compile(r"([0-9]{1,4}|[a-z]{3,9})[-/., 年]+([0-9]{1,2}|[a-z]{3,9})[-/., 月]+([0-9]{1,4})[.日]?")
 _ISO = re.compile(r"20[0-9]{2}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-9]{2}")
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])([0-3][0-9])")
+_COMPACT_CLOCK = re.compile(r"(0[1-9])([0-5][0-9])([0-5][0-9])")
 _ORDERS = ("dmy", "mdy", "ymd")
 _FIX = "Write seconds from the start, or a date and time as in 2024-03-31 14:05:00."
 
@@ -79,9 +81,10 @@ class Times:
         self._moments[cell] = line, moment
 
     def settle(self) -> None:
-        """Choose the order of day and month. Raises `InputError` if two orders fit all cells, and differ."""
+        """Choose the order of day and month. Raises `InputError` if two fit all cells, and it matters."""
         self._order = min(self._orders)
-        for cell, (line, moment) in self._moments.items() if len(self._orders) > 1 else ():
+        self._mind_midnight()
+        for cell, (line, moment) in self._moments.items() if self._order_matters() else ():
             if len(meanings := sorted({moment.readings[order] for order in self._orders})) > 1:
                 days = " or ".join(str(date(1970, 1, 1) + timedelta(s // DAY)) for s in meanings)
                 problem = f"{quoted(text_of(cell))} could mean {days}, and no other row tells which"
@@ -94,6 +97,25 @@ class Times:
     def is_whole_day(self, cell: Cell) -> bool:
         """Whether a cell has a date and no time of day."""
         return self._moments[cell][1].whole_day
+
+    def _order_matters(self) -> bool:
+        """Only the time between rows counts, so a single day's file reads alike whichever day it is."""
+        readings = [moment.readings for _, moment in self._moments.values()]
+        return any(
+            len({round(times[order] - times[self._order]) for times in readings}) > 1
+            for order in self._orders - {self._order}
+        )
+
+    def _mind_midnight(self) -> None:
+        if self._first is None or self._first[1].kind is not Kind.CLOCK:
+            return
+        for earlier, cell in pairwise(self._moments):
+            if self.seconds(earlier) - self.seconds(cell) > DAY / 2:
+                message = (
+                    f"{quoted(text_of(cell))} was read as before {quoted(text_of(earlier))}, on one day."
+                )
+                fix = "If the orders run past midnight, write the date with each time."
+                self._report.warn("table-midnight", self._moments[cell][0], message, fix)
 
 
 def _certain(kind: Kind, seconds: float) -> Moment:
@@ -112,6 +134,9 @@ def _moment(cell: Cell, dated: bool, delimiter: str) -> Moment:
                 problem = f"{quoted(text)} could be a date or a number of seconds"
                 raise BadValue(problem, f"Write {'-'.join(compact.groups())} for the date, or {text}.0.")
             text = "-".join(compact.groups())
+        if clock := _COMPACT_CLOCK.fullmatch(text):
+            problem = f"{quoted(text)} could be a time of day or a number of seconds"
+            raise BadValue(problem, f"Write {':'.join(clock.groups())} for the time, or {int(text)}.")
         if _SECONDS.fullmatch(text):
             return _number(text, dated, delimiter if isinstance(cell, str) else ",")
         if moment := _calendar(text):

@@ -1,11 +1,11 @@
 """Tell a row of totals from a product, by its label and its sum. Neither passes for the other in silence."""
 
 from collections import deque
-from collections.abc import Container
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ccmp.formats.tables.cells import Row, text_of
-from ccmp.formats.tables.labels import LABELS, Likeness, has_label, is_label, likeness
+from ccmp.formats.tables.labels import LABELS, Likeness, has_label, hints_at_total, is_label, likeness
 from ccmp.formats.tables.names import missing
 from ccmp.formats.tables.table import Table
 from ccmp.formats.text import quoted
@@ -26,10 +26,13 @@ class Candidate(NamedTuple):
 
 
 class Totals:
-    """`running` and `rows` are the sum and the number of the rows that have counted so far."""
+    """`running` and `rows` are the sum and the number of the rows that have counted so far.
 
-    def __init__(self, table: Table, products: Container[str]) -> None:
-        self.running = self.rows = 0
+    `section` is the sum of those since the last total. `products` has the first line of each.
+    """
+
+    def __init__(self, table: Table, products: Mapping[str, int]) -> None:
+        self.running = self.section = self.rows = 0
         self._table, self._report, self._products = table, table.report, products
         self._sections: deque[tuple[int, int]] = deque(maxlen=_MOST_SECTIONS)
         self._top: Candidate | None = None
@@ -57,6 +60,7 @@ class Totals:
     def add(self, units: int, rows: int = 1) -> None:
         """Count rows that are known to be data."""
         self.running += units
+        self.section += units
         self.rows += rows
 
     def finish(self) -> Candidate | None:
@@ -85,13 +89,26 @@ class Totals:
 
     def _counts_unlabelled(self, entry: Candidate) -> bool:
         """The label may be an uncommon one, or in a language that is not known here."""
-        if entry.units == self.running and self.rows > 1:
-            if any(is_label(text_of(cell)) for cell in entry.row):
-                return self._counts_suspect(entry, self.rows)
-            if entry.units and self.rows >= _FEWEST_UNLABELLED:
+        if entry.units and (summed := self._rows_summed(entry)):
+            if self._has_uncommon_label(entry, summed):
+                return self._counts_suspect(entry, summed)
+            if self._is_repeat(entry) and has_label(entry.row):
+                message = f"{self._table.shown(entry.row)} adds up like a total, but was counted."
+                self._report.warn("table-not-total", entry.line, message, _REMOVE)
+            elif summed == self.rows and (summed >= _FEWEST_UNLABELLED or hints_at_total(entry.product)):
                 self._equal = entry, self.rows + 1
         self.add(entry.units)
         return True
+
+    def _has_uncommon_label(self, entry: Candidate, summed: int) -> bool:
+        """A subtotal repeats its product. Beside a new one, a star or a sum of one row may well be chance."""
+        texts = map(text_of, entry.row)
+        if self._is_repeat(entry):
+            return any(likeness(text, self._products) is Likeness.FULL for text in texts)
+        return summed > 1 and any(is_label(text) for text in texts if any(map(str.isalpha, text)))
+
+    def _is_repeat(self, entry: Candidate) -> bool:
+        return self._products.get(entry.product, entry.line) < entry.line
 
     def _counts_suspect(self, entry: Candidate, summed: int) -> bool:
         labelled = bool(entry.product) or has_label(entry.row)
@@ -128,3 +145,4 @@ class Totals:
         while self._sections and self._sections[-1][1] > self.rows - summed:
             self._sections.pop()
         self._sections.append((self.running, self.rows))
+        self.section = 0

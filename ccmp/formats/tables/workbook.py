@@ -17,16 +17,23 @@ from ccmp.formats.tables.cells import Row
 from ccmp.formats.tables.report import Report
 
 _PART_MARK = b"PK\x01\x02"
+_NO_VALUE = (b' t="e"', b"</f></c>", b"</f><v/>", b"</f><v />", b"</f><v></v>")
+"""An error such as #N/A, or a formula that was never worked out."""
 _ALWAYS_UNPACKED = 10_000_000
 _FIX = "Copy the table alone into a new workbook, or save it as CSV."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
 
 
 class Workbook:
-    """The near end of `sheet_server`. `sheets` says of each sheet's name whether it shows."""
+    """The near end of `sheet_server`. `sheets` says of each sheet's name whether it shows.
 
-    def __init__(self, server: "subprocess.Popen[bytes]", content: bytes, report: Report) -> None:
-        self._server, self._report = server, report
+    It `has_gaps` if any cell is not blank and yet has no value, for calamine gives those as blanks.
+    """
+
+    def __init__(
+        self, server: "subprocess.Popen[bytes]", content: bytes, has_gaps: bool, report: Report
+    ) -> None:
+        self._server, self._report, self.has_gaps = server, report, has_gaps
         self._ask(content)
         self.sheets: dict[str, bool] = dict(self._answer())
 
@@ -65,14 +72,14 @@ def open_workbook(content: bytes, report: Report) -> Iterator[Workbook]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_claims(archive.infolist(), len(content), report)
-            _check_sizes(archive)
+            has_gaps = _scan(archive)
     except _DAMAGE as error:
         raise report.error(None, f"the workbook is damaged or cut short ({error})", _FIX) from None
     caps = str(limits.WORKBOOK_CELLS), str(limits.WORKBOOK_MEMORY)
     command, pipe = [sys.executable, "-P", sheet_server.__file__, *caps], subprocess.PIPE
     server = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
     try:
-        yield Workbook(server, content, report)
+        yield Workbook(server, content, has_gaps, report)
     finally:
         server.kill()
         with suppress(OSError), server:  # closes the pipes, and waits
@@ -92,13 +99,19 @@ def _check_claims(parts: list[zipfile.ZipInfo], size: int, report: Report) -> No
         raise report.error(None, problem, _FIX)
 
 
-def _check_sizes(archive: zipfile.ZipFile) -> None:
-    """calamine unpacks a part to its true end, whatever size the archive claims for it."""
+def _scan(archive: zipfile.ZipFile) -> bool:
+    """Whether any cell lacks its value. Sizes are checked too: calamine unpacks a part past its claim."""
+    has_gaps = False
     for part in archive.infolist():
         if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise zipfile.BadZipFile(f"{part.filename!r} is packed in a way that xlsx does not allow")
         roomy = copy.copy(part)
         roomy.file_size += 1
+        size, text = 0, b""
         with archive.open(roomy) as file:
-            if sum(map(len, iter(lambda: file.read(10**6), b""))) != part.file_size:
-                raise zipfile.BadZipFile(f"{part.filename!r} is not of the size that it claims")
+            while chunk := file.read(10**6):
+                size, text = size + len(chunk), text[-20:] + chunk
+                has_gaps = has_gaps or any(mark in text for mark in _NO_VALUE)
+        if size != part.file_size:
+            raise zipfile.BadZipFile(f"{part.filename!r} is not of the size that it claims")
+    return has_gaps

@@ -55,6 +55,16 @@ def test_seconds_are_kept_and_times_of_day_start_from_the_earliest():
     assert [order.release for order in orders(table("8:00", "08:30:15", ""))] == [0, 1815]
 
 
+@pytest.mark.parametrize("day", ["12/1/2010", "13.03.24"])
+def test_a_single_day_need_not_show_whether_the_day_or_the_month_is_first(day):
+    first, second = orders(table(f"{day} 8:00", f"{day} 8:30", f"{day} 9:00"))
+    assert (first.release, first.due, second.release) == (0, 3600, 1800)
+
+
+def test_times_of_day_that_seem_to_pass_midnight_are_pointed_out():
+    assert [order.name for order in orders(table("00:10", "23:50", ""), "midnight")] == ["007", "B"]
+
+
 def test_to_be_due_on_a_day_is_to_be_due_by_its_end():
     assert orders(table("2024-03-12 13:00", "2024-03-13", "2024-03-12"))[0].due == 11 * 3600
 
@@ -81,6 +91,7 @@ def test_orders_and_products_are_traced_to_their_first_lines():
         (("", "0", ""), "w.csv:3: the release time is missing"),
         (("1.200", "0", ""), "could mean 1200 seconds or 1.2"),
         (("20240312", "0", ""), "could be a date or a number of seconds"),
+        (("082600", "0", ""), "could be a time of day or a number of seconds"),
         (("-5", "0", ""), "w.csv:3: the release of order 007 is -5.0; it must not be negative"),
         (("2024-03-12", "2034-03-12", ""), "w.csv:2: the release of order B"),
         (("45363.5", "45364", "", "order;date;SKU;qty;due"), "a number under a date's heading"),

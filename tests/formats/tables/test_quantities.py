@@ -100,6 +100,13 @@ def test_a_price_beside_a_quantity_shows_the_decimal_mark():
     assert "could mean" in refusal('SKU,qty,price\na,"1,200","2,55"\nb,12,1\n')
 
 
+def test_neither_a_date_nor_the_product_passes_for_a_price():
+    assert "could mean" in refusal("day;SKU;qty\n12.03.24;a;1,200\n12.03.24;b;12\n")
+    assert "could mean" in refusal("SKU;qty\n10.20;1,200\n10.30;12\n")
+    priced = "day;SKU;qty;price\n12.03.24;a;1.200;1.002,55 €\n12.03.24;b;12;1\n"
+    assert demand(priced, "thousands") == {"a": 1200, "b": 12}
+
+
 RETURNS = "product,quantity\nbolt,10\nbolt,-3\nnut,2\nnut,(5)\npin,1\nbolt,1-\n"
 
 

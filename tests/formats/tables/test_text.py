@@ -39,6 +39,11 @@ SAME = {
     "a name kept from Excel": PLAIN.replace("007", '="007"'),
     "a formula filled down": PLAIN + ",0\n,0\n",
     "two files joined": "product,quantity\nbolt,42\n\ufeffproduct,quantity\n007,12\n",
+    "SAP's list": "Orders\n-----\n|Material|Quantity|BUn|\n|---|\n|bolt|42|PC|\n|007|12|PC|\n-----\n",
+    "SAP in German": "Position;Material;Auftragsmenge\n10;bolt;42\n20;007;12\n",
+    "what it is made of": "SKU,Material,qty\nbolt,steel,42\n007,brass,12\n",
+    "Shopify": "Name,Lineitem quantity,Lineitem name,Lineitem sku\n#1,42,Bolt,bolt\n#1,12,Pin,007\n",
+    "Amazon": "order-item-id\tsku\tquantity-purchased\n1\tbolt\t42\n2\t007\t12\n",
     "zero": PLAIN + "nut,0\n",
 }
 
@@ -131,6 +136,8 @@ def test_a_header_alone_is_an_empty_workload():
         ("bolt,4\n", "w.csv:1: there is no product or quantity column; this line has 'bolt' and '4'"),
         ("product;amount\nbolt;4\n", "no quantity column; this line has 'product' and 'amount'"),
         ("SKU,item,qty\na,b,1\n", "'SKU' (column 1) and 'item' (column 2) could each be the product"),
+        ("Item,Material,qty\n10,bolt,1\n", "'Item' (column 1) and 'Material' (column 2) could each be"),
+        ("product,quantity,note\nbolt,1,000,\nnut,1,\n", "w.csv:2: 'bolt,1,000,' has 4 cells"),
         ("product,quantity,Quantity\na,1,2\n", "could each be the quantity"),
         ("bolt,4\nproduct,quantity\nwasher,2\n", "w.csv:1: 'bolt,4' looks like data"),
         ("product,quantity\nbolt,1,000\n", "w.csv:2: 'bolt,1,000' has 3 cells"),

@@ -25,6 +25,12 @@ SKIPPED = {
     "Excel's subtotals": "SKU,qty\nbolt,40\nbolt,2\nbolt Total,42\n007,12\n007 Total,12\nGrand Total,54\n",
     "subtotals by order": "order,SKU,qty\n1,bolt,40\n1,007,12\n1 Total,,52\n2,bolt,2\n2 Total,,2\n",
     "a pivot table": "SKU,day,qty\nbolt,Mon,40\nbolt,Tue,2\nbolt,Total,42\n007,Mon,12\n007,Total,12\n",
+    "SAP's stars": "SKU,qty\nbolt,40\nbolt,2\n* bolt,42\n007,12\n* 007,12\n**,54\n",
+    **{
+        f"{label!r} beside the product": "SKU,note,qty\n007,,12\n"
+        f"007,{label.format('007')},12\nbolt,,40\nbolt,,2\nbolt,{label.format('bolt')},42\n"
+        for label in ("*", "Total ", "Subtotal {}", "Total for {}")
+    },
     "two files joined": "SKU,qty\nbolt,42\nTotal,42\nSKU,qty\n007,12\nTotal,12\n",
 }
 
@@ -34,7 +40,9 @@ def test_a_row_of_totals_is_skipped_with_a_warning(form):
     assert demand(SKIPPED[form], "total") == CLEAN
 
 
-@pytest.mark.parametrize("form", ["Total", "blank name", "count of products", "a pivot table"])
+@pytest.mark.parametrize(
+    "form", ["Total", "blank name", "count of products", "a pivot table", "'*' beside the product"]
+)
 @pytest.mark.parametrize("copies", [127, 128, 700])
 def test_totals_are_found_deep_in_a_long_table(form, copies):
     header, rows = SKIPPED[form].split("\n", 1)
@@ -80,3 +88,13 @@ def test_a_first_product_that_is_named_like_a_total_is_not_lost():
 
 def test_a_row_that_happens_to_equal_those_above_is_a_product_like_any_other():
     assert demand(PLAIN + "nut,54\npin,1\n") == {**CLEAN, "nut": 54, "pin": 1}
+
+
+@pytest.mark.parametrize("name", ["All", "NULL", "TOTAL_QTY", "Gesamtmenge", "Σ"])
+def test_an_odd_label_under_only_two_rows_is_pointed_out(name):
+    assert demand(f"SKU,qty\nbolt,42\n007,12\n{name},54\n", "last-row") == {**CLEAN, name: 54}
+
+
+def test_a_star_or_a_description_beside_a_chance_sum_loses_no_row():
+    assert demand("SKU,qty,rush\na,1,\nb,1,*\nc,2,*\nd,1,*\n") == {"a": 1, "b": 1, "c": 2, "d": 1}
+    assert demand("SKU,name,qty\na,Colgate Total,2\na,Colgate Total,2\n", "not-total") == {"a": 4}

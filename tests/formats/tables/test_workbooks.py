@@ -104,3 +104,10 @@ def test_a_cell_in_a_far_corner_is_refused(corner):
 def test_a_sheet_that_only_claims_to_be_huge_is_read():
     content = repacked(workbook(orders=ROWS), SHEET, lambda xml: xml.replace(b"A1:B4", b"A1:XFD1048576"))
     assert demand(content) == CLEAN
+
+
+@pytest.mark.parametrize("row", [("#N/A", "#N/A"), ("=D1", "=E1")])
+def test_a_row_of_errors_or_of_formulas_with_no_result_is_not_lost_in_silence(row):
+    workload, said = heard(workbook(orders=[*ROWS[:2], row, *ROWS[2:]]))
+    assert (workload.demand, list(said)) == (CLEAN, ["table-blank"])
+    assert said["table-blank"].startswith("w.csv:3: ")
