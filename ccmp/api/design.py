@@ -1,7 +1,7 @@
 """`ccmp design` and `ccmp generate`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import Unpack
@@ -65,6 +65,7 @@ def design_site(
     """
     from ccmp.design.designer import Goal, design, design_graph
     from ccmp.formats.site_file import read_site
+    from ccmp.formats.site_limits import require_uncrowded
     from ccmp.formats.site_writer import write_site
     from ccmp.solvers import choose_solver
 
@@ -79,6 +80,7 @@ def design_site(
     wanted = None if workload is None else read_demand(workload, options)
     chosen = choose_solver(solver)
     given = read_site(site)
+    require_uncrowded(replace(given, roads=(), junctions={}) if afresh else given)
     require_output(output, [site, *given.source.includes, table_file(workload)])
     if graph and given.roads and not afresh:
         raise InputError(

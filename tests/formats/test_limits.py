@@ -75,6 +75,12 @@ def test_a_crowded_site_can_still_be_read_to_be_drawn():
     assert len(read_unchecked("big.yaml").junctions) == 300
 
 
+def test_design_refuses_a_crowded_site_as_the_other_commands_do():
+    over_limit.section("obstacles", "- [1, 1, 2, 2]", 300)
+    result = CliRunner().invoke(app, ["design", "big.yaml", "--afresh", "-o", "out.yaml"])
+    assert (result.exit_code, "the obstacles are heaped together" in result.stderr) == (2, True)
+
+
 def test_a_robot_in_millimetres_is_named_rather_than_the_crowding_that_follows():
     over_limit.crowded_roads(limits.CLOSE_PAIRS)
     Path("big.yaml").write_text(Path("big.yaml").read_text() + "robot: {radius: 500}\n")
