@@ -1,6 +1,7 @@
 """`ccmp follow`."""
 
 import math
+from contextlib import ExitStack
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -123,9 +124,11 @@ def _write(plan: Plan, output: PathLike | None, orders: PathLike | None, progres
     from ccmp.formats.orders_writer import orders_table
     from ccmp.formats.plan_file import write_plan
 
-    if output is not None:
-        progress("Writing the plan", None)
-        write_plan(plan, output)
-    if orders is not None and plan.service:
-        with replacing(orders) as file:
+    with ExitStack() as pending:  # a fault in either file leaves both as they were
+        if orders is not None and plan.service:
+            file = pending.enter_context(replacing(orders))
             file.write(orders_table(plan.service.orders))
+            file.flush()
+        if output is not None:
+            progress("Writing the plan", None)
+            write_plan(plan, output)

@@ -43,6 +43,15 @@ def test_tasks_become_picks_and_drops(text, flags):
     assert deeds == [("R1", "pick", "S2_1"), ("R1", "drop", "W0_2")]
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("outputs", [("/dev/full", "o.csv"), ("plan.ccmp", "/dev/full")])
+def test_the_plan_and_its_orders_are_written_together_or_not_at_all(outputs):
+    inputs = saved("p.txt", BY_ROWS), "--tasks", saved("t.txt", TASKS)
+    result = run("follow", *inputs, "-o", outputs[0], "--save-orders", outputs[1])
+    assert (result.exit_code, "the disk is full" in result.stderr) == (2, True)
+    assert not Path("plan.ccmp").exists() and not Path("o.csv").exists()
+
+
 def test_a_followed_plan_joins_a_comparison_on_its_saved_orders():
     followed = run(
         "follow", saved("p.txt", BY_ROWS), "--tasks", saved("t.txt", TASKS), "--save-orders", "o.csv"
