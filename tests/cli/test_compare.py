@@ -152,6 +152,7 @@ def test_an_order_that_nobody_could_serve_is_an_error_at_its_line():
         (["-o", "plan.ccmp"], "end the table's name in .csv"),
         (["--plot", "bars.txt"], "picture format"),
         (["--keep", "site.yaml"], "is not a folder"),
+        (["--keep", "x" * 300], "cannot be written"),
         (["--give-up", "soon"], "not a length of time"),
     ],
 )

@@ -29,6 +29,13 @@ READS = {
     "validate --stock today.csv --plot out.png": (*SITE, "today.csv"),
     "draw site.yaml -o out.svg": SITE,
     "design site.yaml -o out": SITE,
+    "design site.yaml --graph grid --afresh -o out": SITE,
+    "dispatch timed.csv --robots 1 --stock today.csv -o out": (*SITE, "timed.csv", "today.csv"),
+    "compare timed.csv --robots 1 --stock today.csv -o out.csv": (*SITE, "timed.csv", "today.csv"),
+    "compare timed.csv --robots 1 --plot out.png": (*SITE, "timed.csv"),
+    "follow today.csv --tasks timed.csv -o out": (*SITE, "today.csv", "timed.csv"),
+    "follow today.csv --save-orders out": (*SITE, "today.csv"),
+    "simulate plan.ccmp -o out": ("plan.ccmp",),
     "slot orders.csv -o out": ("site.yaml", "orders.csv"),
     "sweep orders.csv --robots 1 -o out.csv": (*SITE, "orders.csv"),
     "import map.yaml -o out": MAP,
@@ -43,6 +50,7 @@ def inputs(monkeypatch, tmp_path):
     write_site(loop(shelves={"S1": replace(loop().shelves["S1"], stock=stock)}), "site.yaml")
     write_plan(relay(), "plan.ccmp")
     Path("orders.csv").write_text("product,quantity\nbolt,1\n")
+    Path("timed.csv").write_text("order,release,product,quantity\nA,0,bolt,1\n")
     Path("today.csv").write_text("shelf,product,quantity\nS1,bolt,1\n")
     Path("map.yaml").write_text(samples.ROS_MAP)
     Path("floor.pgm").write_bytes(samples.FLOOR)
