@@ -20,9 +20,9 @@ class Entry(NamedTuple):
 
 
 PLANNERS = {
-    "traffic": Entry("ccmp.dispatch.traffic", ("one_order_at_a_time",)),
+    "traffic": Entry("ccmp.dispatch.traffic", ("seed", "one_order_at_a_time")),
     "fleet-manager": Entry("ccmp.dispatch.fleet_manager", ("seed", "scheduler", "execution")),
-    "ipp": Entry("ccmp.dispatch.ipp", ("one_order_at_a_time", "margin")),
+    "ipp": Entry("ccmp.dispatch.ipp", ("seed", "one_order_at_a_time", "margin")),
     "modular": Entry("ccmp.dispatch.modular", ("seed", "assign", "charging", "routing")),
     "learning": Entry("ccmp.dispatch.learning", ("seed", "stops", "waypoints", "noise")),
 }

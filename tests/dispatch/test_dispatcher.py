@@ -141,5 +141,6 @@ def test_a_comparison_refuses_too_many_units_before_any_planner_runs(monkeypatch
 
 def test_the_planner_follows_from_the_options_and_the_site():
     assert ccmp.dispatch_orders("orders.csv", robots=1, execution="lock-step").planner == "fleet-manager"
+    assert ccmp.dispatch_orders("orders.csv", robots=1, seed=3).planner == "traffic"
     write_site(replace(loop(), roads=(), junctions={}), "bare.yaml")
     assert ccmp.dispatch_orders("orders.csv", "bare.yaml", robots=1).planner == "modular"
