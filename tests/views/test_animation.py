@@ -9,8 +9,8 @@ from ccmp.model import Robot, box
 from ccmp.model.site import Charger
 from ccmp.views import style
 from ccmp.views.animation import Animation, Moment, palette
-from ccmp.views.backdrop import CHARGER
 from ccmp.views.sprites import EMPTY, LOADED
+from ccmp.views.style import CHARGER
 from tests.plans import relay
 from tests.sites import loop
 
