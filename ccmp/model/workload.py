@@ -19,7 +19,8 @@ class Workload:
         for product, units in self.demand.items():
             if not isinstance(product, str):
                 raise InputError(f"product {product!r} is not text; write its name as a string.")
-            if isinstance(units, bool) or not isinstance(units, Integral) or units < 0:
+            whole = type(units) is int or (isinstance(units, Integral) and not isinstance(units, bool))
+            if not whole or units < 0:
                 raise InputError(
                     f"{self.source.locate('product', product)}the quantity of {product} is {units!r}; "
                     "it must be a whole number, zero or more."
