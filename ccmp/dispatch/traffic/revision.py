@@ -25,13 +25,8 @@ class Revision:
     """`assign` gives robots more chores, and says whether it found any."""
 
     def __init__(self, yard: Yard, agendas: Agendas, tariff: Tariff, assign: Callable[[], bool]) -> None:
-        self._agendas, self._timetable, self._tariff, self._assign = (
-            agendas,
-            agendas.timetable,
-            tariff,
-            assign,
-        )
-        self._yard = yard
+        self._yard, self._agendas, self._timetable = yard, agendas, agendas.timetable
+        self._tariff, self._assign = tariff, assign
         self._robots = range(len(agendas.open))
         self.call_backs: Counter[int] = Counter()
         self._wanted: dict[int, Nodes] = {}
