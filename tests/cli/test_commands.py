@@ -104,7 +104,11 @@ def test_a_plan_that_fails_verification_is_not_written(project, monkeypatch):
 
 
 def test_a_faulty_layout_exits_1_from_validate_and_synth(project):
-    assert json.loads(run("validate", "site.yaml", "--json").stdout) == {"ok": True, "findings": []}
+    assert json.loads(run("validate", "site.yaml", "--json").stdout) == {
+        "ok": True,
+        "findings": [],
+        "warnings": [],
+    }
     edit("site.yaml", "radius: 0.35", "radius: 0.6")
     result = run("validate", "site.yaml", "--json")
     first = json.loads(result.stdout)["findings"][0]

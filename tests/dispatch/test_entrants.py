@@ -34,7 +34,7 @@ def test_every_choice_of_every_planner_can_be_named():
     ("text", "message"),
     [
         ("trafic", "no planner named 'trafic'. Choose from traffic"),
-        ("traffic:seed=1", "traffic has no option 'seed'"),
+        ("traffic:margin=1", "traffic has no option 'margin'"),
         ("fleet-manager:execution=fast", "Choose from passage, lock-step"),
         ("fleet-manager:seed=1.5", "it must be a whole number"),
         ("fleet-manager:seed=1,seed=2", "seed is given twice"),

@@ -75,7 +75,7 @@ def test_robots_stand_still_after_the_plan(export):
     ],
 )
 def test_theta_is_wrapped_and_zero_has_no_sign(export, heading, theta):
-    (row,) = export(plan_of(block(Pen(-1e-9, -0.0, heading).hold(1))))
+    (row,) = export(plan_of(block(Pen(-1e-9, -0.0, heading).hold(1))), end=0)
     assert (row["x"], row["y"], row["theta"]) == ("0.000000", "0.000000", theta)
 
 
