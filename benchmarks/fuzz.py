@@ -145,7 +145,7 @@ def work(arguments: argparse.Namespace, folder: Path) -> None:
         nonlocal runs
         runs, now = runs + 1, _cpu_seconds()
         Path("latest").write_bytes(f"{runs} {now - began}\n".encode() + data)
-        leaked = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 > MEMORY / 3
+        leaked = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 > 0.6 * MEMORY
         if now - began > arguments.seconds or leaked:  # atheris keeps every numpy comparison that it sees
             os._exit(0)
         signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS)
