@@ -25,12 +25,12 @@ import networkx as nx
 import numpy as np
 
 import ccmp
-from ccmp.dispatch.board import Board
-from ccmp.dispatch.grid_plans import Call, GridPlan, drive, trips_of
-from ccmp.formats.plan_file import read_plan
-from ccmp.formats.site_file import read_site
-from ccmp.formats.solver_paths import read_paths
+from ccmp.execution.steps.board import Board
+from ccmp.io.plan.file import read_plan
+from ccmp.io.site.reader import read_site
+from ccmp.io.solver_paths import read_paths
 from ccmp.model import Point, robot_name
+from ccmp.planners.online.grid_plans import Call, GridPlan, drive, trips_of
 
 ROOT = Path(__file__).resolve().parent.parent
 FLEETS = {"warehouse1": 40, "warehouse2": 60, "sorting_center": 40}

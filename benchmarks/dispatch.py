@@ -15,17 +15,17 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))  # for the tests' generators of sites and orders
 
-from ccmp.dispatch.measures import measure  # noqa: E402
 from ccmp.flow.bound import lower_bound  # noqa: E402
-from ccmp.formats.plan_file import write_plan  # noqa: E402
-from ccmp.formats.site_file import read_site  # noqa: E402
-from ccmp.formats.site_writer import write_site  # noqa: E402
-from ccmp.formats.tables import read_workload  # noqa: E402
+from ccmp.io.plan.file import write_plan  # noqa: E402
+from ccmp.io.site.reader import read_site  # noqa: E402
+from ccmp.io.site.writer import write_site  # noqa: E402
+from ccmp.io.tables import read_workload  # noqa: E402
 from ccmp.layout import build_layout  # noqa: E402
 from ccmp.model import Battery, CcmpError  # noqa: E402
+from ccmp.planners.pipeline import compile_traffic  # noqa: E402
+from ccmp.playback.measures import measure  # noqa: E402
 from ccmp.solvers import choose_solver  # noqa: E402
-from ccmp.synthesis.pipeline import compile_traffic  # noqa: E402
-from tests.dispatch.orders import dispatch, orders_from  # noqa: E402
+from tests.planners.online.orders import dispatch, orders_from  # noqa: E402
 from tests.random_sites import random_site  # noqa: E402
 from tests.sites import with_charging_lane  # noqa: E402
 

@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from ccmp.api import export_jobs
-from ccmp.formats.plan_file import read_plan
+from ccmp.io.plan.file import read_plan
 from ccmp.model import silent
 
 FORMATS = "csv,events,instructions,parquet,mcap,gif,mp4"

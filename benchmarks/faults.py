@@ -25,7 +25,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from ccmp import limits  # noqa: E402
-from tests.formats.over_limit import CASES  # noqa: E402
+from tests.io.over_limit import CASES  # noqa: E402
 
 CCMP = [sys.executable, "-m", "ccmp"]
 SECONDS, MEMORY = 5, 2 * 10**9

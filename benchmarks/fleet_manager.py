@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from ccmp.dispatch.fleet_manager.manager import FleetManager
-from ccmp.dispatch.fleet_manager.network import Goal, Network
-from ccmp.dispatch.fleet_manager.scheduler import tailor_made
-from ccmp.dispatch.fleet_manager.z3_scheduler import z3_scheduler
-from tests.dispatch.fleet_manager.checker import faults, grid, record
+from ccmp.planners.online.fleet_manager.manager import FleetManager
+from ccmp.planners.online.fleet_manager.network import Goal, Network
+from ccmp.planners.online.fleet_manager.scheduler import tailor_made
+from ccmp.planners.online.fleet_manager.z3_scheduler import z3_scheduler
+from tests.planners.online.fleet_manager.checker import faults, grid, record
 
 STEPS, WINDOW = 5000, 500
 CASES = ["25:1.12", "60:4.2", "100:9", "140:13.5", "200:20.5", "300:28"]

@@ -22,17 +22,17 @@ from PIL import Image
 
 import ccmp
 from ccmp.api.follow import follow_paths
-from ccmp.formats import plan_chunks
-from ccmp.formats.orders import read_orders
-from ccmp.formats.plan_file import write_plan
-from ccmp.formats.site_file import read_site
-from ccmp.formats.site_writer import write_site
-from ccmp.formats.tables import TableWarning, read_stock, read_workload
+from ccmp.io.plan import chunks as plan_chunks
+from ccmp.io.plan.file import write_plan
+from ccmp.io.site.reader import read_site
+from ccmp.io.site.writer import write_site
+from ccmp.io.tables import TableWarning, read_stock, read_workload
+from ccmp.io.tables.orders import read_orders
 from ccmp.model import CHARGING, Battery, Charger, Mode, Order, OrderLine, Site, Traffic, box
 from tests import floors, plans
-from tests.formats.importers import samples
-from tests.formats.solver_paths import files as solved
-from tests.formats.tables.files import workbook
+from tests.io.maps import samples
+from tests.io.solver_paths import files as solved
+from tests.io.tables.files import workbook
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -79,7 +79,7 @@ def lif_seeds() -> Iterator[Parts]:
         "controlPoints": [{"x": 0, "y": 0}, {"x": 4, "y": -3, "weight": 0.7}, {"x": 8, "y": 0}],
     }
     yield from layouts("lif", more=[samples.lif(curved)])()
-    ccmp.export_site(ROOT / "tests/formats/format1.site.yaml", "exported.json")
+    ccmp.export_site(ROOT / "tests/io/format1.site.yaml", "exported.json")
     yield [Path("exported.json").read_bytes()]
 
 
@@ -108,12 +108,12 @@ def _equipped() -> Site:
 
 
 def site_seeds() -> Iterator[Parts]:
-    ring = read_site(ROOT / "tests/formats/format1.site.yaml")
+    ring = read_site(ROOT / "tests/io/format1.site.yaml")
     for site in (_equipped(), replace(ring, traffic=Traffic.TWO_WAY, parking={"P": (5.0, 3.0)})):
         write_site(site, "seed.yaml")
         yield [Path("seed.yaml").read_bytes()]
-    stock = (ROOT / "tests/formats/format1.stock.csv").read_bytes()
-    for name in ("tests/formats/format1.site.yaml", "tests/views/faulty.yaml", "ccmp/api/starter/site.yaml"):
+    stock = (ROOT / "tests/io/format1.stock.csv").read_bytes()
+    for name in ("tests/io/format1.site.yaml", "tests/views/faulty.yaml", "ccmp/api/starter/site.yaml"):
         yield [(ROOT / name).read_bytes(), stock]
     yield [b"format: 1\nfloor: &f [0, 0, 9, 9]\nshelves:\n  S: &s {area: *f, access: [*f]}\n  T: {<<: *s}\n"]
 
@@ -154,7 +154,7 @@ def _unsealed(data: bytes) -> Parts:
 
 
 def plan_seeds() -> Iterator[Parts]:
-    for stored in sorted((ROOT / "tests/formats/data").glob("*.ccmp")):
+    for stored in sorted((ROOT / "tests/io/data").glob("*.ccmp")):
         yield [stored.read_bytes()]
         yield _unsealed(stored.read_bytes())
     order = Order("first", 0.0, (OrderLine("bolt", 1, "S1", "out"),), 50.0)

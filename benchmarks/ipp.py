@@ -13,12 +13,12 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from ccmp.dispatch.ipp.planner import InterleavedPlanner
-from ccmp.dispatch.ipp.tuning import Tuning
-from ccmp.dispatch.logbook import Logbook
-from ccmp.dispatch.loop import EventLoop
-from ccmp.formats.site_file import read_site
+from ccmp.engine.plan_builder import PlanBuilder
+from ccmp.io.site.reader import read_site
 from ccmp.model import Order, OrderLine, Plan, Site
+from ccmp.planners.online.ipp.planner import InterleavedPlanner
+from ccmp.planners.online.ipp.tuning import Tuning
+from ccmp.planners.online.loop import EventLoop
 
 SITE = Path(__file__).resolve().parent.parent / "traffic_systems" / "narrow_aisles.yaml"
 ROBOTS = ORDERS = 10
@@ -50,9 +50,9 @@ class Result(NamedTuple):
 class TimedPlanner(InterleavedPlanner):
     """It reads the CPU clock when planning is over, and verification has not begun."""
 
-    def logbook(self) -> Logbook:
-        logbook, self.finished = super().logbook(), time.process_time()
-        return logbook
+    def plan_builder(self) -> PlanBuilder:
+        builder, self.finished = super().plan_builder(), time.process_time()
+        return builder
 
 
 def instance(site: Site, seed: int) -> list[Order]:

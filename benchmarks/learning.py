@@ -10,8 +10,8 @@ from statistics import median
 from typing import NamedTuple
 
 from ccmp.design.scenarios.factory import factory
-from ccmp.dispatch.loop import EventLoop
-from ccmp.dispatch.planners import Options, make_planner
+from ccmp.planners.online.loop import EventLoop
+from ccmp.planners.online.presets import Options, make_planner
 
 BASELINE = "greedy/shortest"
 

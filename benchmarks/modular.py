@@ -13,11 +13,11 @@ from itertools import product
 import numpy as np
 
 from ccmp.design.scenarios import SCENARIOS
-from ccmp.dispatch.loop import EventLoop
-from ccmp.dispatch.modular import planner_on
-from ccmp.dispatch.modular.routing.floor import Floor
-from ccmp.dispatch.planners import CHOICES, Options
 from ccmp.model import Battery
+from ccmp.planners.online.loop import EventLoop
+from ccmp.planners.online.modular import planner_on
+from ccmp.planners.online.modular.routing.floor import Floor
+from ccmp.planners.online.presets import CHOICES, Options
 
 TABLES = {
     "schedulers": [

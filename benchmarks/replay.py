@@ -16,8 +16,8 @@ from pathlib import Path
 from playwright.sync_api import Page, sync_playwright
 
 from ccmp.api.replay import replay_plan
-from ccmp.formats.plan_file import read_plan
-from ccmp.formats.viewer import write_html
+from ccmp.io.plan.file import read_plan
+from ccmp.views.viewer import write_html
 
 MOST_BYTES, LONGEST_SEEK, LONGEST_FRAME = 10_000_000, 1.0, 1 / 60
 SEEKS, FRAMES = 20, 300

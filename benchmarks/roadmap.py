@@ -15,7 +15,7 @@ from ccmp.design.graphs.descent import slope
 from ccmp.design.graphs.roadmap import Optimiser
 from ccmp.design.graphs.space import Space
 from ccmp.design.scenarios.factory import factory
-from ccmp.formats.site_file import read_site
+from ccmp.io.site.reader import read_site
 
 
 def detour(arcs: list) -> float:

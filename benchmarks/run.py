@@ -122,8 +122,8 @@ def fleets(folder: Path) -> Iterator[Row]:
 def random_sites(folder: Path) -> Iterator[Row]:
     """Half have short roads. A fleet of 1,000 asks for more robots than the floor holds."""
     from ccmp.model import CcmpError
+    from ccmp.planners.pipeline import compile_traffic
     from ccmp.solvers import choose_solver
-    from ccmp.synthesis.pipeline import compile_traffic
     from tests.random_sites import random_site
 
     yield "sites", "verified", "failed seeds", "slowest (s)"

@@ -12,13 +12,13 @@ import numpy as np
 
 from ccmp.api.simulate import simulate_plan
 from ccmp.execution.driving import PUSH, drive
+from ccmp.execution.excerpts import Excerpts
 from ccmp.execution.gates import GATE
 from ccmp.execution.lateness import best_efforts, slowed
 from ccmp.execution.order import sections
 from ccmp.execution.paths import HANDLE, firsts_of
 from ccmp.execution.releases import release
-from ccmp.formats.excerpts import Excerpts
-from ccmp.formats.plan_file import read_plan
+from ccmp.io.plan.file import read_plan
 
 
 def held_at_nodes(section, robot):

@@ -22,8 +22,8 @@ READ = """
 import os, re, resource, sys, time, warnings
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
 from ccmp import InputError
-from ccmp.formats.orders import read_orders
-from ccmp.formats.tables import read_workload
+from ccmp.io.tables.orders import read_orders
+from ccmp.io.tables import read_workload
 warnings.simplefilter("ignore")
 began, cpu = time.perf_counter(), sum(os.times()[:4])
 try:

@@ -11,7 +11,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ccmp.formats.plan_file import read_plan
+from ccmp.io.plan.file import read_plan
 from ccmp.model import Battery, Plan, Stretches, Traffic, box
 from ccmp.verify import verify
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
-    "advice.results": "ContractLoad Deadline Explanation WhatIf",
+    "analysis.advice.results": "ContractLoad Deadline Explanation WhatIf",
     "api.compare": "Comparison compare_planners",
     "api.follow": "Followed follow_paths",
     "api.scenario": "GeneratedScenario generate_scenario",
@@ -29,8 +29,8 @@ _HOMES = {
     "api.validate": "validate_site",
     "api.verify": "verify_plan",
     "design.outcome": "Change",
-    "dispatch.standings": "Standing",
-    "formats.tables": "TableWarning",
+    "model.comparison": "Standing",
+    "io.tables": "TableWarning",
     "model": "CcmpError Finding InputError PlanningError UnservableError",
     "verify": "Verdict Violation",
 }
@@ -86,7 +86,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ccmp.advice.results import ContractLoad, Deadline, Explanation, WhatIf
+    from ccmp.analysis.advice.results import ContractLoad, Deadline, Explanation, WhatIf
     from ccmp.api.compare import Comparison, compare_planners
     from ccmp.api.design import Design, design_site, generate_site
     from ccmp.api.dispatch import Dispatched, Dispatcher, dispatch_orders
@@ -105,9 +105,9 @@ if TYPE_CHECKING:
     from ccmp.api.validate import validate_site
     from ccmp.api.verify import verify_plan
     from ccmp.design.outcome import Change
-    from ccmp.dispatch.standings import Standing
-    from ccmp.formats.tables import TableWarning
+    from ccmp.io.tables import TableWarning
     from ccmp.model import CcmpError, Finding, InputError, PlanningError, UnservableError
+    from ccmp.model.comparison import Standing
     from ccmp.verify import Verdict, Violation
 else:
 

@@ -1,15 +1,17 @@
 """Compile hot loops with numba, and cache the machine code wherever a folder is writable.
 
-The cache notices changes to a function's own file only. After editing a kernel that is called from another
-file, delete the `__pycache__` folder beside the caller.
+A kernel's code includes that of the kernels which it calls. So its cache is dropped when any kernel changes
+in its own folder or, for a planner's, in the engine.
 """
 
 import os
 import pickle
 import stat
 import tempfile
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -44,13 +46,19 @@ def inline_kernel(function: Function) -> Function:
 def _compile(function: Function, **options: bool) -> Function:
     common = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     compiled = numba.njit(**common)(function)
-    if cache := _cache_for(function) or _temporary_cache_for(function):
-        compiled._cache = cache
+    if found := _cache_for(function) or _temporary_cache_for(function):
+        compiled._cache = found
     return cast(Function, compiled)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     """A cache only saves time, so a full disk or a damaged entry must not stop the work."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        folder, package = Path(function.__code__.co_filename).parent, Path(__file__).parent
+        callees = [folder, package / "engine"] if folder.is_relative_to(package / "planners") else [folder]
+        self._cache_file._source_stamp = tuple(map(_fingerprint, callees))
 
     def load_overload(self, signature: object, context: object) -> object:
         try:
@@ -68,6 +76,13 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def _forget(self) -> None:
         with suppress(OSError):
             self.flush()
+
+
+@cache
+def _fingerprint(folder: Path) -> int:
+    """A checksum of the modules in a folder that have kernels."""
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return zlib.crc32(b"".join(source for source in sources if b"from ccmp.jit import" in source))
 
 
 def _cache_for(function: Callable[..., Any]) -> _Cache | None:

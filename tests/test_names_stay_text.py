@@ -10,16 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+from ccmp.analysis.sweep.table import SweepRow, read_results, write_table
 from ccmp.cli.commands import app
 from ccmp.cli.terminal import say
-from ccmp.formats.formula_guard import guarded, unguarded
-from ccmp.formats.plan_file import write_plan
-from ccmp.formats.site_file import read_site
-from ccmp.formats.site_writer import write_site
-from ccmp.formats.stock_writer import write_stock
-from ccmp.formats.tables import read_stock
+from ccmp.io.formula_guard import guarded, unguarded
+from ccmp.io.plan.file import write_plan
+from ccmp.io.site.reader import read_site
+from ccmp.io.site.writer import write_site
+from ccmp.io.tables import read_stock
+from ccmp.io.tables.stock_writer import write_stock
 from ccmp.model import Lot
-from ccmp.sweep.table import SweepRow, read_results, write_table
 from tests.plans import one_trip
 from tests.sites import loop
 from tests.views.pictures import texts

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
 
+from ccmp.analysis.comparison.specs import PlannerSpec, every_planner, parse_entrant
 from ccmp.api.dispatch import read_dispatch_site, read_order_table
 from ccmp.api.draw import picture_kind
 from ccmp.api.inputs import require_time_limit, table_file
 from ccmp.api.paths import PathLike, require_output
-from ccmp.dispatch.entrants import Entrant, every_planner, parse_entrant
-from ccmp.dispatch.places import all_places
-from ccmp.dispatch.planners import Options
-from ccmp.dispatch.standings import Standing
-from ccmp.formats.atomic import explaining, replacing_all
-from ccmp.formats.tables import TableOptions
+from ccmp.io.atomic import explaining, replacing_all
+from ccmp.io.tables import TableOptions
 from ccmp.model import Finding, InputError, Orders, Plan, Progress, Site, silent
+from ccmp.model.comparison import Standing
+from ccmp.model.location import locations
+from ccmp.planners.online.presets import Options
 
 __all__ = ["Comparison", "Standing", "compare_planners"]
 
@@ -60,8 +60,8 @@ def compare_planners(
     A planner that refuses or fails is a row with its cause. Before any runs, raises `InputError` if a file
     or an option is unusable, and `UnservableError` if the layout is faulty or its stock falls short.
     """
-    from ccmp.dispatch import contest
-    from ccmp.dispatch.loop import require_servable
+    from ccmp.analysis.comparison import runs as contest
+    from ccmp.planners.online.loop import require_servable
 
     entrants = _entrants(planners, robots)
     given = [plans] if isinstance(plans, str | os.PathLike) else plans
@@ -71,7 +71,7 @@ def compare_planners(
     require_time_limit(give_up)
     table = read_order_table(orders, **options)
     model, warnings = read_dispatch_site(site, stock)
-    require_servable(model, table, all_places(model))
+    require_servable(model, table, locations(model))
     finished = {file: _read_rival(file, model, table) for file in files}
     inputs = [table_file(orders), site, stock, *model.source.includes, *files]
     _check_outputs(output, plot, inputs)
@@ -102,15 +102,15 @@ def heading(comparison: Comparison) -> str:
     return f"{comparison.site}: {orders} of {units}, with at most {robots}"
 
 
-def _entrants(planners: str | Iterable[str] | None, robots: int) -> list[Entrant]:
+def _entrants(planners: str | Iterable[str] | None, robots: int) -> list[PlannerSpec]:
     Options(robots=robots)  # refuses a bad number once, not as each planner's fault
     words = every_planner() if planners is None else [planners] if isinstance(planners, str) else planners
     return list({entrant.label: entrant for entrant in (parse_entrant(w, robots) for w in words)}.values())
 
 
 def _read_rival(file: str, site: Site, table: Orders) -> Plan:
-    from ccmp.dispatch.contest import differences
-    from ccmp.formats.plan_file import read_plan
+    from ccmp.analysis.comparison.runs import differences
+    from ccmp.io.plan.file import read_plan
 
     plan = read_plan(file)
     if difference := next(differences(plan, site, table), None):
@@ -133,7 +133,9 @@ def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Seque
         require_output(output, inputs)
 
 
-def _plan_paths(folder: Path, entrants: list[Entrant], inputs: Sequence[PathLike | None]) -> dict[str, Path]:
+def _plan_paths(
+    folder: Path, entrants: list[PlannerSpec], inputs: Sequence[PathLike | None]
+) -> dict[str, Path]:
     with explaining(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is not a folder. Give --keep a folder for the plans.")
@@ -150,7 +152,7 @@ def _under(label: str, progress: Progress) -> Progress:
 
 def _keeping(row: Standing, plan: Plan, path: Path) -> Standing:
     """A plan that cannot be stored costs no other planner its row."""
-    from ccmp.formats.plan_file import write_plan
+    from ccmp.io.plan.file import write_plan
 
     try:
         write_plan(plan, path)
@@ -160,7 +162,7 @@ def _keeping(row: Standing, plan: Plan, path: Path) -> Standing:
 
 
 def _write(comparison: Comparison, output: PathLike | None, plot: PathLike | None) -> None:
-    from ccmp.formats.standings_table import standings_table
+    from ccmp.io.tables.comparison_writer import standings_table
 
     with replacing_all([path for path in (output, plot) if path is not None]) as files:
         if output is not None:

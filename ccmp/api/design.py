@@ -9,7 +9,7 @@ from typing import Unpack
 from ccmp.api.inputs import read_demand, require_count, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.design.outcome import Change
-from ccmp.formats.tables import TableOptions, check_options
+from ccmp.io.tables import TableOptions, check_options
 from ccmp.model import InputError, Progress, Robot, silent
 
 FLOORS = ("warehouse", "sorting")
@@ -64,9 +64,9 @@ def design_site(
     put right, or if no station can be served.
     """
     from ccmp.design.designer import Goal, design, design_graph
-    from ccmp.formats.site_file import read_site
-    from ccmp.formats.site_limits import require_uncrowded
-    from ccmp.formats.site_writer import write_site
+    from ccmp.io.site.limits import require_uncrowded
+    from ccmp.io.site.reader import read_site
+    from ccmp.io.site.writer import write_site
     from ccmp.solvers import choose_solver
 
     if graph not in (None, *GRAPHS):
@@ -129,7 +129,7 @@ def generate_site(
     Raises `InputError` for dimensions that make no such floor.
     """
     from ccmp.design.floors import Blocks, sorting_site, warehouse_site
-    from ccmp.formats.site_writer import write_site
+    from ccmp.io.site.writer import write_site
 
     if kind not in FLOORS:
         raise InputError(f"There is no standard floor named {kind!r}. Choose from {', '.join(FLOORS)}.")

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from ccmp.api.inputs import require_sound, table_file
 from ccmp.api.paths import PathLike, require_output
-from ccmp.dispatch.planners import Options, default_planner
-from ccmp.formats.tables import TableOptions, check_options
+from ccmp.io.tables import TableOptions, check_options
 from ccmp.model import Finding, InputError, Order, OrderLine, Orders, Plan, Progress, Site, Traffic, silent
+from ccmp.planners.online.presets import Options, default_planner
 
 if TYPE_CHECKING:
-    from ccmp.dispatch.loop import EventLoop
+    from ccmp.planners.online.loop import EventLoop
 
 
 class PlannerOptions(TypedDict, total=False):
@@ -142,7 +142,7 @@ def dispatch_orders(
 
 def read_order_table(path: PathLike, **options: Unpack[TableOptions]) -> Orders:
     """A table that holds at least one order."""
-    from ccmp.formats.orders import read_orders
+    from ccmp.io.tables.orders import read_orders
 
     check_options(options)
     table = read_orders(path, **options)
@@ -153,7 +153,7 @@ def read_order_table(path: PathLike, **options: Unpack[TableOptions]) -> Orders:
 
 def read_dispatch_site(path: PathLike, stock: PathLike | None) -> tuple[Site, list[Finding]]:
     """A sound site and the warnings that matter here. One that has no roads is a free floor."""
-    from ccmp.formats.site_file import inspect_site
+    from ccmp.io.site.reader import inspect_site
     from ccmp.layout import PERIODIC_ONLY, check_site
 
     site, findings = inspect_site(path, stock)
@@ -164,7 +164,7 @@ def read_dispatch_site(path: PathLike, stock: PathLike | None) -> tuple[Site, li
 
 
 def _start(site: Site, planner: str | None, options: Options) -> "EventLoop":
-    from ccmp.dispatch.loop import start_loop
+    from ccmp.planners.online.loop import start_loop
 
     return start_loop(site, planner or default_planner(site, options), options)
 
@@ -172,7 +172,7 @@ def _start(site: Site, planner: str | None, options: Options) -> "EventLoop":
 def summarise(
     plan: Plan, computing_time: float, details: Mapping[str, float], warnings: list[Finding]
 ) -> Dispatched:
-    from ccmp.dispatch.measures import measure
+    from ccmp.playback.measures import measure
 
     assert plan.service is not None
     return Dispatched(
@@ -193,7 +193,7 @@ def summarise(
 def _conclude(
     loop: "EventLoop", warnings: list[Finding], output: PathLike | None, progress: Progress
 ) -> Dispatched:
-    from ccmp.formats.plan_file import write_plan
+    from ccmp.io.plan.file import write_plan
 
     plan = loop.finish(progress)
     if output is not None:

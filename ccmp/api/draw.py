@@ -34,7 +34,7 @@ def draw_site(
     model = read_as_drawn(site)
     require_output(output, [site, *model.source.includes])
 
-    from ccmp.formats.atomic import replacing
+    from ccmp.io.atomic import replacing
     from ccmp.views.floor import Extras, draw_floor
     from ccmp.views.sheet import Window
 
@@ -59,7 +59,7 @@ def picture_kind(output: PathLike) -> str:
 
 def read_as_drawn(site: PathLike, stock: PathLike | None = None) -> Site:
     """The site whatever its faults, with the first of everything that is repeated."""
-    from ccmp.formats.site_file import read_unchecked
+    from ccmp.io.site.reader import read_unchecked
 
     return read_unchecked(site, stock)
 

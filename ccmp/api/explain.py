@@ -2,10 +2,10 @@
 
 from typing import Unpack
 
-from ccmp.advice.results import Explanation
+from ccmp.analysis.advice.results import Explanation
 from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit
 from ccmp.api.paths import PathLike
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model import Progress, silent
 
 
@@ -28,9 +28,9 @@ def explain_workload(
     Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the stock cannot
     cover the workload, and `PlanningError` if a solver fails.
     """
-    from ccmp.advice.explanation import explain
+    from ccmp.analysis.advice.explanation import explain
+    from ccmp.planners.scope import traffic_layout
     from ccmp.solvers import choose_solver
-    from ccmp.synthesis.scope import traffic_layout
 
     require_count("The number of robots", robots)
     require_time_limit(time_limit)

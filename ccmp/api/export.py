@@ -74,7 +74,7 @@ def export_plan(
     Raises `InputError`, before anything is written, for an option that the format does not take, and for a
     file that would be larger than `max_size` bytes, whose default depends on the format.
     """
-    from ccmp.formats.plan_file import read_plan
+    from ccmp.io.plan.file import read_plan
 
     check_options(format, {"dt": dt, "speed": speed, "vda_version": vda_version, "max_size": max_size})
     if format in SITE_FORMATS:
@@ -106,8 +106,8 @@ def export_plan(
 
 def export_site(site: PathLike, output: PathLike, *, format: str = "lif") -> None:
     """Write a site's roads, stations and shelves for other tools: `"lif"` is VDMA LIF 1.0."""
-    from ccmp.formats.lif_export import write_lif
-    from ccmp.formats.site_file import read_site
+    from ccmp.io.maps.lif_export import write_lif
+    from ccmp.io.site.reader import read_site
 
     if format not in SITE_FORMATS:
         raise InputError(f"A site cannot be exported as {format!r}. Choose {', '.join(SITE_FORMATS)}.")
@@ -137,7 +137,7 @@ def _unknown(format: str) -> InputError:
 
 def _too_large(format: str, request: Request, job: Job, limit: float) -> InputError:
     """The refusal, with a value for each option that would let the export through."""
-    from ccmp.formats.sizes import format_size
+    from ccmp.io.sizes import format_size
 
     excess, span = _MARGIN * job.size / limit, job.end - request.start
     end = f"{request.start + span / excess:.{_places(span / excess)}f}"

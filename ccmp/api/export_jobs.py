@@ -13,7 +13,7 @@ from ccmp.model import Plan, Progress
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-    from ccmp.formats.sampling import Sampling
+    from ccmp.playback.sampling import Sampling
     from ccmp.views.animation import Animation
 
 DEFAULT_DT = 0.1
@@ -45,38 +45,38 @@ class Job(NamedTuple):
 
 
 def csv(request: Request) -> Job:
-    from ccmp.formats.csv_export import estimate_bytes, write_csv
+    from ccmp.io.export.csv_export import estimate_bytes, write_csv
 
     sampling = _sampling(request, request.dt)
     return Job(estimate_bytes(sampling), sampling.end, _bound(write_csv, request, dt=request.dt))
 
 
 def events(request: Request) -> Job:
-    from ccmp.formats.events_export import estimate_bytes, write_events
+    from ccmp.io.export.events_export import estimate_bytes, write_events
 
     return _listing(request, estimate_bytes, _bound(write_events, request))
 
 
 def instructions(request: Request) -> Job:
-    from ccmp.formats.instructions_export import estimate_bytes, write_instructions
+    from ccmp.io.export.instructions_export import estimate_bytes, write_instructions
 
     return _listing(request, estimate_bytes, _bound(write_instructions, request))
 
 
 def vda5050(request: Request) -> Job:
-    from ccmp.formats.vda5050 import estimate_bytes, write_vda5050
+    from ccmp.io.export.vda5050 import estimate_bytes, write_vda5050
 
     return _listing(request, estimate_bytes, _bound(write_vda5050, request, version=request.vda_version))
 
 
 def html(request: Request) -> Job:
-    from ccmp.formats.viewer import write_html
+    from ccmp.views.viewer import write_html
 
     return Job(0.0, request.plan.duration, _bound(write_html, request))
 
 
 def parquet(request: Request) -> Job:
-    from ccmp.formats.parquet_export import estimate_bytes, write_parquet
+    from ccmp.io.export.parquet_export import estimate_bytes, write_parquet
 
     sampling = _sampling(request, request.dt)
     write = partial(write_parquet, sampling, request.output, request.progress)
@@ -84,7 +84,7 @@ def parquet(request: Request) -> Job:
 
 
 def mcap(request: Request) -> Job:
-    from ccmp.formats.mcap_export import estimate_bytes, write_mcap
+    from ccmp.io.export.mcap_export import estimate_bytes, write_mcap
 
     sampling = _sampling(request, request.dt)
     write = partial(write_mcap, sampling, request.output, request.progress)
@@ -92,7 +92,7 @@ def mcap(request: Request) -> Job:
 
 
 def gif(request: Request) -> Job:
-    from ccmp.formats.gif import FRAME_RATE, WIDEST, estimate_bytes, write_gif
+    from ccmp.io.export.gif import FRAME_RATE, WIDEST, estimate_bytes, write_gif
     from ccmp.views.animation import palette
 
     sampling, animation, pictures = _film(request, FRAME_RATE, WIDEST)
@@ -101,7 +101,7 @@ def gif(request: Request) -> Job:
 
 
 def mp4(request: Request) -> Job:
-    from ccmp.formats.mp4 import FRAME_RATE, WIDEST, estimate_bytes, write_mp4
+    from ccmp.io.export.mp4 import FRAME_RATE, WIDEST, estimate_bytes, write_mp4
 
     sampling, animation, pictures = _film(request, FRAME_RATE, WIDEST)
     size = estimate_bytes(sampling.steps, request.plan.robots, animation.robot_pixels)
@@ -109,7 +109,7 @@ def mp4(request: Request) -> Job:
 
 
 def _sampling(request: Request, dt: float) -> Sampling:
-    from ccmp.formats.sampling import Sampling
+    from ccmp.playback.sampling import Sampling
 
     return Sampling(request.plan, request.start, request.end, dt)
 
@@ -127,15 +127,15 @@ def _listing(
     write: Callable[[], tuple[float, float] | None],
 ) -> Job:
     """The job of a format that lists what happens, and so has nothing to say once the plan is over."""
-    from ccmp.formats.playback import Playback
-    from ccmp.formats.window import listing_end
+    from ccmp.playback.passes import Playback
+    from ccmp.playback.window import listing_end
 
     end = listing_end(request.start, request.end, Playback(request.plan).run_starts[-1])
     return Job(estimate(request.plan, request.start, request.end), end, write)
 
 
 def _film(request: Request, frame_rate: int, widest: int) -> tuple[Sampling, Animation, Iterator[Image]]:
-    from ccmp.formats.cargo import NO_LOT
+    from ccmp.playback.cargo import NO_LOT
     from ccmp.views.animation import Animation, Moment
 
     sampling = _sampling(request, request.speed / frame_rate)

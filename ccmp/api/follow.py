@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ccmp.api.paths import PathLike, require_output
-from ccmp.dispatch.planners import CHOICES
 from ccmp.model import CcmpError, InputError, Plan, Progress, silent
+from ccmp.planners.online.presets import CHOICES
 
 if TYPE_CHECKING:
-    from ccmp.dispatch.grid_plans import GridPlan
+    from ccmp.planners.online.grid_plans import GridPlan
 
 NUMBERINGS = ("rows", "columns")
 
@@ -60,9 +60,9 @@ def follow_paths(
     Raises `InputError` for unusable input, paths that collide included, and `UnservableError` if the site's
     robots have no room to follow them.
     """
-    from ccmp.dispatch.board import board_of
-    from ccmp.formats.site_file import read_site
-    from ccmp.formats.solver_paths import read_paths
+    from ccmp.execution.steps.board import board_of
+    from ccmp.io.site.reader import read_site
+    from ccmp.io.solver_paths import read_paths
 
     _check_options(execution, scale, numbering)
     model = read_site(site)
@@ -104,8 +104,8 @@ def _check_options(execution: str, scale: float | None, numbering: str | None) -
 
 
 def _driven(steps: "GridPlan", execution: str, wants_units: bool, progress: Progress) -> Plan:
-    from ccmp.dispatch.grid_plans import drive, trips_of
-    from ccmp.formats.orders import LOAD
+    from ccmp.io.tables.orders import LOAD
+    from ccmp.planners.online.grid_plans import drive, trips_of
 
     trips = trips_of(steps)
     if wants_units and not trips:
@@ -120,9 +120,9 @@ def _driven(steps: "GridPlan", execution: str, wants_units: bool, progress: Prog
 
 
 def _write(plan: Plan, output: PathLike | None, orders: PathLike | None, progress: Progress) -> None:
-    from ccmp.formats.atomic import replacing
-    from ccmp.formats.orders_writer import orders_table
-    from ccmp.formats.plan_file import write_plan
+    from ccmp.io.atomic import replacing
+    from ccmp.io.plan.file import write_plan
+    from ccmp.io.tables.orders_writer import orders_table
 
     with ExitStack() as pending:  # a fault in either file leaves both as they were
         if orders is not None and plan.service:

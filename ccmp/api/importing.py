@@ -56,9 +56,9 @@ def import_site(
     `"X,Y"` or `"X0,Y0,X1,Y1"`; any that are given replace the file's own. `radius` and `clearance` are the
     robot's. Raises `InputError`, and writes nothing, if the file or an option cannot be used.
     """
-    from ccmp.formats.importers.convert import convert
-    from ccmp.formats.importers.options import Options, Selector
-    from ccmp.formats.site_writer import write_site
+    from ccmp.io.maps.convert import convert
+    from ccmp.io.maps.options import Options, Selector
+    from ccmp.io.site.writer import write_site
 
     def selectors(option: str, given: Iterable[str]) -> tuple[Selector, ...]:
         return tuple(Selector.parse(option, text) for text in ([given] if isinstance(given, str) else given))

@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from ccmp.api.paths import PathLike
-from ccmp.formats.atomic import replacing_all
+from ccmp.io.atomic import replacing_all
 from ccmp.model import InputError
 
 

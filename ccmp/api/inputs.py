@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from numbers import Integral, Real
 
 from ccmp.api.paths import PathLike
-from ccmp.formats.tables import STANDARD_INPUT, TableOptions, check_options, read_workload
+from ccmp.io.tables import STANDARD_INPUT, TableOptions, check_options, read_workload
 from ccmp.model import Finding, InputError, Site, UnservableError, Workload
 
 _ERRORS_SHOWN = 5
@@ -50,7 +50,7 @@ def read_sound_site(
     path: PathLike, stock: PathLike | None, *, stocked: bool = True
 ) -> tuple[Site, list[Finding]]:
     """A site that breaks no layout rule, and its warnings. Unless `stocked`, its shelves are empty."""
-    from ccmp.formats.site_file import inspect_site
+    from ccmp.io.site.reader import inspect_site
 
     site, findings = inspect_site(path, stock, stocked=stocked)
     return require_sound(site, findings), findings

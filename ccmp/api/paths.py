@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ccmp.formats.atomic import explaining, require_writable
+from ccmp.io.atomic import explaining, require_writable
 from ccmp.model import InputError
 
 PathLike = str | os.PathLike[str]

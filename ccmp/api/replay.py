@@ -8,7 +8,7 @@ from ccmp.api.paths import PathLike
 from ccmp.model import Progress, silent
 
 if TYPE_CHECKING:
-    from ccmp.formats.viewer.server import Server
+    from ccmp.views.viewer.server import Server
 
 _POLL_SECONDS = 0.1
 
@@ -48,9 +48,9 @@ def replay_plan(
     """
     import webbrowser
 
-    from ccmp.formats.plan_file import read_plan
-    from ccmp.formats.viewer.server import Pages, Server
-    from ccmp.formats.viewer.show import Show
+    from ccmp.io.plan.file import read_plan
+    from ccmp.views.viewer.server import Pages, Server
+    from ccmp.views.viewer.show import Show
 
     with ExitStack() as on_failure:
         server = on_failure.enter_context(Server(port))

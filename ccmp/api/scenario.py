@@ -5,7 +5,7 @@ from numbers import Integral, Real
 from pathlib import Path
 
 from ccmp.api.paths import PathLike
-from ccmp.formats.atomic import explaining, replacing
+from ccmp.io.atomic import explaining, replacing
 from ccmp.model import InputError
 
 _MOST_HOURS = 1000
@@ -31,8 +31,8 @@ def generate_scenario(
     nothing, if either file exists.
     """
     from ccmp.design.scenarios import SCENARIOS
-    from ccmp.formats.orders_writer import orders_table
-    from ccmp.formats.site_writer import write_site
+    from ccmp.io.site.writer import write_site
+    from ccmp.io.tables.orders_writer import orders_table
 
     if name not in SCENARIOS:
         raise InputError(f"There is no scenario {name!r}. Choose one of {', '.join(SCENARIOS)}.")

@@ -9,8 +9,8 @@ from ccmp.api.paths import PathLike, require_output
 from ccmp.model import InputError, Plan, PlanningError, Progress, silent
 
 if TYPE_CHECKING:
+    from ccmp.execution.excerpts import Excerpts
     from ccmp.execution.runs import LateRun
-    from ccmp.formats.excerpts import Excerpts
 
 DEFAULT_DELAY = 0.1
 DEFAULT_RUNS = 20
@@ -72,12 +72,12 @@ def simulate_plan(
     `end` stops at that many seconds of the plan. The slowest run with no flat battery is written to
     `output` as a verified plan.
     """
+    from ccmp.execution.excerpts import Excerpts, executable
     from ccmp.execution.lateness import Lateness
     from ccmp.execution.runs import LateRun, steps_in
     from ccmp.execution.watch import kept_distance
-    from ccmp.formats.excerpts import Excerpts, executable
-    from ccmp.formats.plan_file import read_plan
-    from ccmp.formats.window import check_window
+    from ccmp.io.plan.file import read_plan
+    from ccmp.playback.window import check_window
 
     lateness = Lateness(slower, handling, halt)
     _check_seeds(runs, seed)
@@ -189,7 +189,7 @@ def _play(
 
 def _write(plan: Plan, run: "LateRun", output: PathLike, progress: Progress) -> None:
     from ccmp.execution.recording import as_plan
-    from ccmp.formats.plan_file import write_plan
+    from ccmp.io.plan.file import write_plan
     from ccmp.verify import verify
 
     executed = replace(as_plan(plan, run.blocks), planner=f"simulation, seed {run.seed}")

@@ -6,7 +6,7 @@ from typing import Unpack
 
 from ccmp.api.inputs import read_demand, read_sound_site, require_count, table_file
 from ccmp.api.paths import PathLike, require_output
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model import UNLIMITED, Mode, Progress, silent
 
 
@@ -58,10 +58,10 @@ def slot_products(
     Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the products do not
     fit, and `PlanningError` if a solver fails.
     """
-    from ccmp.advice.slotting import place_products
-    from ccmp.formats.stock_writer import write_stock
+    from ccmp.analysis.advice.slotting import place_products
+    from ccmp.io.tables.stock_writer import write_stock
+    from ccmp.planners.scope import traffic_layout
     from ccmp.solvers import choose_solver
-    from ccmp.synthesis.scope import traffic_layout
 
     require_count("The capacity", capacity)
     require_count("The number of robots", robots)

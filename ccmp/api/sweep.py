@@ -7,14 +7,14 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import Unpack
 
+from ccmp.analysis.sweep.cases import Failure
+from ccmp.analysis.sweep.table import SweepRow
 from ccmp.api.draw import picture_kind, read_as_drawn
 from ccmp.api.inputs import is_count, read_demand, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.api.synth import SCHEDULES
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model import InputError, Progress, Site, silent
-from ccmp.sweep.cases import Failure
-from ccmp.sweep.table import SweepRow
 
 __all__ = ["SweepRow", "sweep_fleets"]
 
@@ -47,9 +47,9 @@ def sweep_fleets(
     `scheduler` has this address. A case that fails is a row with its cause. Raises `InputError`, before any
     case runs, if a file or an option is unusable.
     """
-    from ccmp.sweep.cluster import require_dask, run_on_cluster
-    from ccmp.sweep.grid import Grid, Runner
-    from ccmp.sweep.local import default_workers, run_locally
+    from ccmp.analysis.sweep.cluster import require_dask, run_on_cluster
+    from ccmp.analysis.sweep.grid import Grid, Runner
+    from ccmp.analysis.sweep.local import default_workers, run_locally
 
     sizes = _fleet_sizes(robots)
     _check_options(schedule, solver, workers, scheduler)
@@ -124,7 +124,7 @@ def _paths(given: PathLike | Iterable[PathLike], what: str) -> list[str]:
 
 
 def _read_site(path: str, stock: PathLike | None) -> Site | Failure:
-    from ccmp.formats.site_file import inspect_site
+    from ccmp.io.site.reader import inspect_site
 
     site, findings = inspect_site(path, stock)
     errors = [finding for finding in findings if finding.severity == "error"]
@@ -135,7 +135,7 @@ def _read_site(path: str, stock: PathLike | None) -> Site | Failure:
 
 
 def _plot(rows: Sequence[SweepRow], path: PathLike) -> None:
-    from ccmp.formats.atomic import replacing
+    from ccmp.io.atomic import replacing
     from ccmp.views.curves import Curve, draw_curves
 
     drawn = [

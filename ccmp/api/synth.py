@@ -6,7 +6,7 @@ from typing import Unpack
 
 from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit, table_file
 from ccmp.api.paths import PathLike, require_output
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model import Finding, InputError, Progress, silent
 
 SCHEDULES = ("rolling", "periodic")
@@ -63,10 +63,10 @@ def synthesize(
     Raises `InputError` for unusable input, `UnservableError` if the layout is faulty or the workload cannot
     be served as asked, and `PlanningError` if a solver or planner fails.
     """
-    from ccmp.formats.plan_file import write_plan
+    from ccmp.io.plan.file import write_plan
     from ccmp.layout import PERIODIC_ONLY
+    from ccmp.planners.pipeline import compile_traffic
     from ccmp.solvers import choose_solver
-    from ccmp.synthesis.pipeline import compile_traffic
 
     if schedule not in SCHEDULES:
         raise InputError(f"There is no schedule named {schedule!r}. Choose from {', '.join(SCHEDULES)}.")

@@ -15,12 +15,12 @@ def validate_site(
     The site can be planned on if no finding's severity is `"error"`. Raises `InputError` if it cannot be
     read.
     """
-    from ccmp.formats.site_file import inspect_site
+    from ccmp.io.site.reader import inspect_site
 
     if plot is None:
         return inspect_site(site, stock)[1]
 
-    from ccmp.formats.atomic import replacing
+    from ccmp.io.atomic import replacing
     from ccmp.views.findings import draw_findings
 
     kind = picture_kind(plot)

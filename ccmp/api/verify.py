@@ -10,6 +10,6 @@ def verify_plan(plan: PathLike, *, progress: Progress = silent) -> Verdict:
 
     Raises `InputError` if the file is not a plan, is damaged, or comes from a newer release.
     """
-    from ccmp.formats.plan_file import read_plan
+    from ccmp.io.plan.file import read_plan
 
     return verify(read_plan(plan), progress)

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from ccmp.advice.wording import counted, explanation_text, labelled, timed
+from ccmp.analysis.advice.wording import counted, explanation_text, labelled, timed
 from ccmp.api.explain import explain_workload
 from ccmp.api.slot import Slotting, slot_products
 from ccmp.cli.options import Json, Stock, WorkloadFile
 from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model.durations import parse_duration
 
 app = typer.Typer()

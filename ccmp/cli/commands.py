@@ -25,7 +25,7 @@ from ccmp.cli import (
 from ccmp.cli.options import Json, PlanFile, Stock, WorkloadFile
 from ccmp.cli.tables import showing_table_warnings, table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress, tolerate_any_encoding
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model.durations import parse_duration
 
 app = typer.Typer(

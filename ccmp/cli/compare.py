@@ -12,9 +12,9 @@ from ccmp.cli.dispatch import OrdersFile
 from ccmp.cli.options import Json, Stock
 from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
-from ccmp.dispatch.planners import PLANNERS
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model.durations import format_duration, parse_duration
+from ccmp.planners.online.presets import PLANNERS
 
 app = typer.Typer()
 

@@ -14,7 +14,7 @@ from ccmp.cli.options import Json
 from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
 from ccmp.design.outcome import Change
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 
 app = typer.Typer()
 

@@ -11,8 +11,8 @@ from ccmp.cli import reports
 from ccmp.cli.options import Json, Stock
 from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
-from ccmp.dispatch.planners import CHOICES, PLANNERS
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
+from ccmp.planners.online.presets import CHOICES, PLANNERS
 
 app = typer.Typer()
 

@@ -10,7 +10,7 @@ from ccmp.api.export import FORMATS, SITE_FORMATS, check_options, export_plan, e
 from ccmp.api.export_jobs import DEFAULT_DT, DEFAULT_SPEED, VDA_VERSIONS
 from ccmp.cli.options import Json
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
-from ccmp.formats.sizes import parse_size
+from ccmp.io.sizes import parse_size
 from ccmp.model.durations import parse_duration
 
 app = typer.Typer()

@@ -10,7 +10,7 @@ from ccmp.api.follow import NUMBERINGS, Followed, follow_paths
 from ccmp.cli.options import Json
 from ccmp.cli.reports import count_text, rows_text, time_text
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
-from ccmp.dispatch.planners import CHOICES
+from ccmp.planners.online.presets import CHOICES
 
 app = typer.Typer()
 

@@ -14,7 +14,7 @@ from ccmp.api.synth import SCHEDULES
 from ccmp.cli.options import Json, Stock
 from ccmp.cli.tables import table_options, table_warnings
 from ccmp.cli.terminal import reporting_errors, say, say_json, showing_progress
-from ccmp.formats.tables import TableOptions
+from ccmp.io.tables import TableOptions
 from ccmp.model import InputError
 from ccmp.model.durations import format_duration
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ccmp.cli.terminal import say
-from ccmp.formats.tables import RETURNS, TableWarning
+from ccmp.io.tables import RETURNS, TableWarning
 from ccmp.model import Finding
 
 _OPTIONS = {

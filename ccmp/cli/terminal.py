@@ -13,7 +13,7 @@ from typing import NoReturn, TextIO
 import typer
 
 from ccmp.cli.signals import stoppable
-from ccmp.formats.atomic import explaining
+from ccmp.io.atomic import explaining
 from ccmp.model import CcmpError, InputError, Progress
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ccmp.design.network import Arc, Link, Network, Way, arcs_of, link_of, links_of
-from ccmp.motion.kinematics import turn_time
+from ccmp.kinematics.profile import turn_time
 
 _PLANNED = 0.3
 """A link that was going to be a lane anyway costs this share of its driving time."""

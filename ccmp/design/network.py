@@ -8,8 +8,8 @@ from itertools import combinations, pairwise
 import networkx as nx
 
 from ccmp.design.ground import Ground
+from ccmp.kinematics import profile as kinematics
 from ccmp.model import Point
-from ccmp.motion import kinematics
 
 Link = tuple[int, int]
 """Two nodes, the lower first."""

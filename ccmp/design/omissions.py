@@ -9,11 +9,11 @@ import shapely
 from ccmp.design.network import Arc, Link, Network
 from ccmp.design.outcome import Change
 from ccmp.design.repair import Mended
-from ccmp.dispatch.places import all_places
 from ccmp.layout.geometry import Segments
 from ccmp.layout.parking_rules import ON_ROAD
 from ccmp.layout.spans import find_spans
 from ccmp.model import Site, Traffic
+from ccmp.model.location import locations
 
 NO_ACCESS = "it has no access area"
 NO_ROOM = "a robot has no room to stand there"
@@ -67,7 +67,7 @@ def unserved_extras(site: Site) -> Iterator[Change]:
         yield from (
             Change("charger", n, "unserved", "no road passes through it") for n in spans if not spans[n]
         )
-    for place in all_places(site) if site.traffic == Traffic.ONE_WAY else ():
+    for place in locations(site) if site.traffic == Traffic.ONE_WAY else ():
         if (heading := place.heading(site)) is not None:
             through = [span.road for span in find_spans(segments, {"": place.areas(site)})[""]]
             along = segments.direction[through] @ (math.cos(heading), math.sin(heading))

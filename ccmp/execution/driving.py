@@ -11,9 +11,9 @@ from ccmp.execution.order import Section
 from ccmp.execution.paths import DRIVE, NONE, SAME, Indices, firsts_of, record_type
 from ccmp.execution.watch import LOOKS_AHEAD, list_neighbours, measure
 from ccmp.jit import bare_kernel, inline_kernel
+from ccmp.kinematics import pid
+from ccmp.kinematics.pid import NEAR, POSITION_GAINS, SPEED_GAINS, Tuning, cascade
 from ccmp.model import Records, Robot
-from ccmp.motion import pid
-from ccmp.motion.pid import NEAR, POSITION_GAINS, SPEED_GAINS, Tuning, cascade
 from ccmp.verify.faults import Record
 
 for _function in (pid.cascade, pid.pid, pid.braking_speed, pid.denoised):

@@ -8,8 +8,8 @@ import numpy as np
 from ccmp.execution.driving import EFFORT
 from ccmp.execution.order import Section
 from ccmp.execution.paths import CHARGE, DRIVE, HANDLE, STEER, TURN, Floats
+from ccmp.kinematics.profile import turn_time
 from ccmp.model import InputError, Records, Robot
-from ccmp.motion.kinematics import turn_time
 
 MOST_SLOWER = 10.0
 LONGEST_HALT = 86_400.0

@@ -16,8 +16,8 @@ from ccmp.execution.paths import NONE, SAME, Excerpt, Indices, Paths, firsts_of,
 from ccmp.execution.pieces import cut_legs, time_pieces
 from ccmp.execution.swept import find_swept_gates
 from ccmp.jit import bare_kernel, inline_kernel
+from ccmp.kinematics.pid import control_step
 from ccmp.model import Plan, Records
-from ccmp.motion.pid import control_step
 from ccmp.verify.faults import Record
 
 MOST_GATES = 3_000_000

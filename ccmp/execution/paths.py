@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ccmp.kinematics.pid import NEAR
 from ccmp.model import STRAIGHT, Records, Robot
-from ccmp.motion.pid import NEAR
 from ccmp.verify import TOLERANCE
 
 Floats = NDArray[np.float64]

@@ -9,8 +9,8 @@ import numpy as np
 
 from ccmp.execution.order import Section
 from ccmp.execution.paths import CHARGE, HANDLE, STEER, TURN, Indices, poses_on
+from ccmp.kinematics.instructions import ORIENT, TIMED_INSTRUCTION, execute
 from ccmp.model import STRETCH, Block, Lot, Manifest, Plan, Records, Robot, Run, Stretches
-from ccmp.motion.optimal import ORIENT, TIMED_INSTRUCTION, execute
 
 
 def record(section: Section, robot: Robot, efforts: Records, pushes: Records, duration: float) -> Block:

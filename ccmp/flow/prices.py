@@ -14,9 +14,9 @@ from ccmp.flow.rolling_contracts import Leg
 from ccmp.flow.steady import LIGHT_LOAD, SteadyFlow
 from ccmp.flow.supply import Supply, Zone
 from ccmp.flow.timing import Movement, Timing
+from ccmp.kinematics.profile import drive_time
 from ccmp.layout import Layout
 from ccmp.model import Lot
-from ccmp.motion.kinematics import drive_time
 from ccmp.solvers import Solver
 
 

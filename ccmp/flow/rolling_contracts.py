@@ -10,9 +10,9 @@ from enum import IntEnum
 
 from ccmp.contracts import Constraint, Contract, Expr, Var, compose, total
 from ccmp.flow.timing import Movement, Timing
+from ccmp.kinematics.profile import drive_time
 from ccmp.layout import Layout
 from ccmp.model import Mode
-from ccmp.motion.kinematics import drive_time
 
 
 class Leg(IntEnum):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import shapely
 
+from ccmp.kinematics.profile import bend, drive_time, turn_time
 from ccmp.layout import Layout, Span
-from ccmp.motion.kinematics import bend, drive_time, turn_time
 
 
 class Movement(NamedTuple):

@@ -2,6 +2,7 @@
 
 from ccmp.model.errors import CcmpError, InputError, PlanningError, UnservableError
 from ccmp.model.finding import Finding, Severity
+from ccmp.model.location import Kind, Location, locations
 from ccmp.model.orders import Order, OrderLine, Orders, workload_of
 from ccmp.model.plan import (
     CHARGING,
@@ -22,7 +23,7 @@ from ccmp.model.progress import Progress, silent
 from ccmp.model.robot import STRAIGHT, Battery, Drive, Robot
 from ccmp.model.shapes import Point, Shape, box
 from ccmp.model.site import UNLIMITED, Charger, Mode, Road, Shelf, Site, Source, Station, Traffic
-from ccmp.model.workload import Workload
+from ccmp.model.workload import Route, Transport, Workload
 
 __all__ = [
     "CHARGING",
@@ -37,6 +38,8 @@ __all__ = [
     "Drive",
     "Finding",
     "InputError",
+    "Kind",
+    "Location",
     "Lot",
     "Manifest",
     "Mode",
@@ -51,6 +54,7 @@ __all__ = [
     "Records",
     "Road",
     "Robot",
+    "Route",
     "Run",
     "Service",
     "Severity",
@@ -61,9 +65,11 @@ __all__ = [
     "Station",
     "Stretches",
     "Traffic",
+    "Transport",
     "UnservableError",
     "Workload",
     "box",
+    "locations",
     "robot_name",
     "silent",
     "workload_of",

@@ -89,6 +89,11 @@ class Block:
     handlings: Records
     successor: NDArray[np.int32]
     chargings: Records = field(default_factory=lambda: np.zeros(0, CHARGING))
+    routes: NDArray[np.int32] | None = None
+    """For each handling of a transport, the number of its route in `Workload.routes`, and -1 for any other.
+
+    None if there are no transports. A transport's handling at a shelf numbers the shelf, not a manifest.
+    """
 
 
 class Run(NamedTuple):

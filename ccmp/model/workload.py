@@ -1,18 +1,35 @@
-"""The workload: how many units of each product to deliver."""
+"""The workload: how many units of each product to deliver, and which to carry from place to place."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
+from typing import NamedTuple
 
 from ccmp.model.errors import InputError
 from ccmp.model.site import Source
 
 
+class Route(NamedTuple):
+    """From one named shelf or station to another."""
+
+    origin: str
+    destination: str
+
+
+class Transport(NamedTuple):
+    """So many units of a product along a route. They draw on no stock."""
+
+    product: str
+    route: Route
+    units: int
+
+
 @dataclass(frozen=True)
 class Workload:
-    """Units to deliver, by product name. Products with no units are left out."""
+    """`demand` is units by product, which go between stock and any station. Those with none are left out."""
 
     demand: Mapping[str, int]
+    transports: tuple[Transport, ...] = ()
     source: Source = field(default_factory=Source, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -29,5 +46,13 @@ class Workload:
 
     @property
     def units(self) -> int:
-        """The number of units of all products."""
-        return sum(self.demand.values())
+        """The number of units of all products and transports."""
+        return sum(self.demand.values()) + sum(transport.units for transport in self.transports)
+
+    @property
+    def routes(self) -> dict[Route, int]:
+        """The units on each route, in the order that the transports first name them."""
+        units: dict[Route, int] = {}
+        for transport in self.transports:
+            units[transport.route] = units.get(transport.route, 0) + transport.units
+        return units

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from ccmp.dispatch.standings import Standing
+from ccmp.model.comparison import Standing
 from ccmp.views import style
 
 _BAR, _BEST = "#a9c1e6", style.ROAD

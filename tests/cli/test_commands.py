@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import ccmp
 from ccmp.cli.commands import app
-from ccmp.formats.plan_file import read_plan, write_plan
+from ccmp.io.plan.file import read_plan, write_plan
 from ccmp.model import Workload
 from tests.conftest import ROOT
 
@@ -95,7 +95,7 @@ def test_a_plan_that_breaks_a_rule_exits_1(plan):
 
 
 def test_a_plan_that_fails_verification_is_not_written(project, monkeypatch):
-    from ccmp.synthesis.rolling import conflicts
+    from ccmp.planners.rolling import conflicts
 
     monkeypatch.setattr(conflicts, "_TOUCH", 0.3)
     result = run("synth", "workload.csv", "--robots", 15)

@@ -10,10 +10,10 @@ import pytest
 import ccmp
 from ccmp.api.compare import compare_planners
 from ccmp.api.dispatch import dispatch_orders
-from ccmp.dispatch.planners import PLANNERS, Entry
-from ccmp.formats.plan_file import read_plan, write_plan
-from ccmp.formats.site_writer import write_site
+from ccmp.io.plan.file import read_plan, write_plan
+from ccmp.io.site.writer import write_site
 from ccmp.model import InputError, Robot, UnservableError
+from ccmp.planners.online.presets import PLANNERS, Entry
 from tests.cli.test_commands import run
 from tests.plans import one_trip, with_block
 from tests.sites import loop

@@ -14,10 +14,10 @@ import ccmp
 from ccmp.api import export_jobs
 from ccmp.api.export import FORMATS
 from ccmp.cli.commands import app
-from ccmp.formats.plan_file import write_plan
-from ccmp.formats.sampling import Sampling
-from ccmp.formats.sizes import format_size, parse_size
+from ccmp.io.plan.file import write_plan
+from ccmp.io.sizes import format_size, parse_size
 from ccmp.model import silent
+from ccmp.playback.sampling import Sampling
 from ccmp.views.backdrop import Stage
 from ccmp.views.sprites import EMPTY, LOADED
 from tests.plans import events, relay, tangle

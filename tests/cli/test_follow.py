@@ -7,7 +7,7 @@ import pytest
 import ccmp
 from ccmp.api.follow import follow_paths
 from tests.cli.test_commands import run
-from tests.formats.solver_paths.files import AGENTS, BY_ROWS, CENTRES, DELIVERIES, TASKS, imported, saved
+from tests.io.solver_paths.files import AGENTS, BY_ROWS, CENTRES, DELIVERIES, TASKS, imported, saved
 
 
 @pytest.fixture(autouse=True)

@@ -8,8 +8,8 @@ from typer.testing import CliRunner
 
 import ccmp
 from ccmp.cli.commands import app
-from ccmp.formats.site_writer import write_site
-from ccmp.formats.tables import TableWarning
+from ccmp.io.site.writer import write_site
+from ccmp.io.tables import TableWarning
 from tests.sites import loop
 
 MESSY = "Teil;Offen;Text\nbolt;4;śruba\nnut;-1;\nnut;2;\nSumme;5;\n".encode("cp1250")

@@ -8,8 +8,8 @@ from typer.testing import CliRunner
 from ccmp.api.design import design_site, generate_site
 from ccmp.api.importing import import_site
 from ccmp.cli.commands import app
-from ccmp.formats.site_file import read_site
-from ccmp.formats.site_writer import write_site
+from ccmp.io.site.reader import read_site
+from ccmp.io.site.writer import write_site
 from ccmp.layout import check_site
 from ccmp.model import UNLIMITED, Mode
 from tests.design.floors import drawn, errors

@@ -11,13 +11,13 @@ from ccmp.design.graphs import roadmap
 from ccmp.design.graphs.descent import slope
 from ccmp.design.graphs.roadmap import Optimiser
 from ccmp.design.graphs.space import Space
-from ccmp.formats.site_file import read_site
-from ccmp.formats.site_writer import write_site
+from ccmp.io.site.reader import read_site
+from ccmp.io.site.writer import write_site
 from ccmp.layout import check_site
 from ccmp.model import Charger, Order, OrderLine, Robot, Station, Traffic, UnservableError, box
 from tests.design.floors import RACKS, drawn, errors, moved, random_grid, random_hall
 from tests.design.test_commands import run
-from tests.dispatch.orders import dispatch
+from tests.planners.online.orders import dispatch
 
 kinds = pytest.mark.parametrize("kind", ["grid", "roadmap"])
 

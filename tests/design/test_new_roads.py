@@ -12,8 +12,8 @@ from ccmp.design.ground import Ground
 from ccmp.design.tracks import find_tracks, frames
 from ccmp.layout import build_layout, check_site
 from ccmp.model import Robot, Shelf, Station, UnservableError, Workload, box
+from ccmp.planners.pipeline import compile_traffic
 from ccmp.solvers import choose_solver
-from ccmp.synthesis.pipeline import compile_traffic
 from tests.design.floors import RACKS, drawn, errors, moved, random_grid, random_hall
 
 

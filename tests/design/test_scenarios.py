@@ -8,9 +8,9 @@ from typer.testing import CliRunner
 from ccmp.api.scenario import generate_scenario
 from ccmp.cli.commands import app
 from ccmp.design.scenarios import SCENARIOS
-from ccmp.formats.orders import read_orders
-from ccmp.formats.orders_writer import orders_table
-from ccmp.formats.site_file import read_site
+from ccmp.io.site.reader import read_site
+from ccmp.io.tables.orders import read_orders
+from ccmp.io.tables.orders_writer import orders_table
 from ccmp.layout import check_site
 from ccmp.model import InputError, Order, OrderLine
 

@@ -8,7 +8,7 @@ from ccmp.api.simulate import simulate_plan
 from ccmp.api.verify import verify_plan
 from ccmp.cli.commands import app
 from ccmp.execution import runs
-from ccmp.formats.plan_file import write_plan
+from ccmp.io.plan.file import write_plan
 from ccmp.model import InputError, Robot, box
 from tests.execution.traffic import crowded_loop, narrow_aisles, wide_charger
 from tests.plans import HALF_LAP, one_trip, relay, with_stretch

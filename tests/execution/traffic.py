@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 
 from ccmp.execution import recording
+from ccmp.execution.excerpts import Excerpts
 from ccmp.execution.lateness import Lateness, best_efforts
 from ccmp.execution.order import sections
 from ccmp.execution.runs import LateRun
-from ccmp.formats.excerpts import Excerpts
 from ccmp.model import (
     CHARGING,
     Battery,
@@ -28,10 +28,10 @@ from ccmp.model import (
     Workload,
     box,
 )
+from ccmp.planners.pipeline import compile_traffic
 from ccmp.solvers import choose_solver
-from ccmp.synthesis.pipeline import compile_traffic
-from tests.dispatch.ipp import floors as ipp
 from tests.floors import depot, hall
+from tests.planners.online.ipp import floors as ipp
 from tests.plans import EAST, NORTH, SOUTH, WEST, Pen, block, half_lap, plan_of
 from tests.random_sites import random_site
 from tests.sites import loop, with_charging_lane

@@ -13,10 +13,10 @@ from typer.testing import CliRunner
 
 import ccmp
 from ccmp.cli.commands import app
-from ccmp.formats.atomic import replacing, replacing_all
-from ccmp.formats.plan_file import write_plan
-from ccmp.formats.site_file import read_site
-from ccmp.formats.site_writer import write_site
+from ccmp.io.atomic import replacing, replacing_all
+from ccmp.io.plan.file import write_plan
+from ccmp.io.site.reader import read_site
+from ccmp.io.site.writer import write_site
 from tests.faults.children import CCMP, bound_by_permissions, ending, posix, start
 from tests.plans import relay
 from tests.sites import loop
@@ -94,7 +94,7 @@ def test_a_disk_that_has_no_links_still_gets_the_file(monkeypatch):
 
 
 def test_any_other_error_of_the_system_is_a_message(monkeypatch):
-    monkeypatch.setattr("ccmp.formats.site_file.inspect_site", full_disk)
+    monkeypatch.setattr("ccmp.io.site.reader.inspect_site", full_disk)
     result = CliRunner().invoke(app, ["validate", "--json"])
     assert result.exit_code == 1 and "/scratch: No space left" in json.loads(result.stdout)["error"]
 
@@ -125,9 +125,9 @@ def test_a_command_works_with_its_standard_streams_closed():
 
 def test_a_read_only_folder_can_be_read_from_and_is_refused_as_an_output_before_the_work(folder, tmp_path):
     program = """\
-import ccmp, ccmp.synthesis.pipeline, sys
+import ccmp, ccmp.planners.pipeline, sys
 ccmp.export_site("site.yaml", sys.argv[1])
-ccmp.synthesis.pipeline.compile_traffic = None
+ccmp.planners.pipeline.compile_traffic = None
 ccmp.synthesize({"bolt": 1}, output="new.ccmp")
 """
     folder.chmod(0o555)

@@ -9,11 +9,11 @@ from typer.testing import CliRunner
 
 import ccmp
 from ccmp.cli.commands import app
-from ccmp.formats.plan_file import write_plan
-from ccmp.formats.site_file import read_site
-from ccmp.formats.site_writer import write_site
+from ccmp.io.plan.file import write_plan
+from ccmp.io.site.reader import read_site
+from ccmp.io.site.writer import write_site
 from tests.faults.children import CCMP, ending, posix, start
-from tests.formats.importers import samples
+from tests.io.maps import samples
 from tests.plans import relay
 from tests.sites import loop
 

@@ -6,8 +6,8 @@ import sys
 import psutil
 import pytest
 
+from tests.analysis.sweep.processes import ended, eventually
 from tests.faults.children import ending, posix, start
-from tests.sweep.processes import ended, eventually
 
 pytestmark = posix
 
@@ -15,7 +15,7 @@ WRITING = """\
 import contextlib, hashlib, os, sys, time, typer
 from ccmp.cli import signals
 from ccmp.cli.terminal import reporting_errors
-from ccmp.formats.atomic import replacing
+from ccmp.io.atomic import replacing
 
 def ready():
     os.write(1, b"ready\\n")

@@ -5,9 +5,9 @@ import pytest
 from ccmp.flow.bound import lower_bound
 from ccmp.flow.prices import price_traffic
 from ccmp.flow.timing import measure
+from ccmp.kinematics.profile import turn_time
 from ccmp.layout import build_layout
 from ccmp.model import Robot, Station, Workload, box
-from ccmp.motion.kinematics import turn_time
 from ccmp.solvers import choose_solver
 from tests.sites import loop
 

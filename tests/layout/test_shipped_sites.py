@@ -3,8 +3,8 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from ccmp.formats.site_file import inspect_site, read_site
-from ccmp.formats.tables import read_workload
+from ccmp.io.site.reader import inspect_site, read_site
+from ccmp.io.tables import read_workload
 from ccmp.layout import build_layout
 
 ROOT = Path(__file__).parents[2]

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from ccmp import InputError, validate_site
 from ccmp.api.draw import draw_site
 from ccmp.cli.commands import app
-from ccmp.formats.site_writer import write_site
+from ccmp.io.site.writer import write_site
 from ccmp.model import Shelf, box
 from tests.sites import loop
 from tests.views.pictures import texts

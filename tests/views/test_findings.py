@@ -5,7 +5,7 @@ import pytest
 
 from ccmp import InputError, validate_site
 from ccmp.api.draw import read_as_drawn
-from ccmp.formats.site_writer import write_site
+from ccmp.io.site.writer import write_site
 from ccmp.model import Finding, Shelf, Station, box
 from ccmp.views.culprits import Gazetteer
 from tests.conftest import ROOT

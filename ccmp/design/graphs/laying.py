@@ -10,8 +10,8 @@ from ccmp.design.graphs.roadmap import Optimiser
 from ccmp.design.graphs.space import Key, Link, Space
 from ccmp.design.omissions import NO_ACCESS, NO_ROOM, WALLED_IN, left_out, unserved_extras
 from ccmp.design.outcome import Change
-from ccmp.dispatch.places import Place, all_places
 from ccmp.model import Progress, Road, Site, UnservableError
+from ccmp.model.location import Kind, Location, locations
 
 
 def lay_graph(site: Site, kind: str, progress: Progress) -> tuple[Site, tuple[Change, ...]]:
@@ -19,9 +19,11 @@ def lay_graph(site: Site, kind: str, progress: Progress) -> tuple[Site, tuple[Ch
     space = Space(site)
     arcs = _main_part(space, _grid(space) if kind == "grid" else _roadmap(space, progress))
     served = space.served(arcs)
-    missed = [place for place in all_places(site) if place not in served]
-    stations = {name: station for name, station in site.stations.items() if Place(name, False) in served}
-    shelves = {name: shelf for name, shelf in site.shelves.items() if Place(name, True) in served}
+    missed = [place for place in locations(site) if place not in served]
+    stations = {
+        name: station for name, station in site.stations.items() if Location(name, Kind.STATION) in served
+    }
+    shelves = {name: shelf for name, shelf in site.shelves.items() if Location(name, Kind.SHELF) in served}
     changes = [*_left_out(space, missed)]
     if not stations and len(shelves) < 2:
         causes = "".join(f"\n  {change.kind} {change.name}: {change.reason}." for change in changes[:5])
@@ -70,7 +72,7 @@ def _main_part(space: Space, arcs: list[Link]) -> list[Link]:
     return max(parts, key=lambda part: (len(space.served(part)), len(part))) if len(parts) > 1 else arcs
 
 
-def _left_out(space: Space, places: list[Place]) -> Iterator[Change]:
+def _left_out(space: Space, places: list[Location]) -> Iterator[Change]:
     for place in places:
         reason = WALLED_IN if space.stops([], [place]) else NO_ROOM if space.areas[place] else NO_ACCESS
         yield left_out(space.site, "shelf" if place.at_shelf else "station", place.name, reason)

@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ccmp.dispatch.graph import PHASES, Room, grid_edges, usual_pitch
-from ccmp.dispatch.places import Place, all_places
 from ccmp.layout.geometry import Floats, Geometries, Segments, polygons
 from ccmp.layout.spans import find_spans
+from ccmp.layout.waypoints import PHASES, Room, grid_edges, usual_pitch
 from ccmp.model import Point, Road, Shape, Site
+from ccmp.model.location import Location, locations
 
 Link = tuple[Point, Point]
-Key = Place | str
+Key = Location | str
 """A shelf, a station, or a charger by its name."""
 
 _DIGITS = 4
@@ -28,7 +28,7 @@ _INSIDE = 0.01
 class Space:
     def __init__(self, site: Site) -> None:
         self.site, self._room, self.pitch = site, Room(site), usual_pitch(site)
-        self.areas: dict[Key, Sequence[Shape]] = {place: place.areas(site) for place in all_places(site)}
+        self.areas: dict[Key, Sequence[Shape]] = {place: place.areas(site) for place in locations(site)}
         self.areas |= {name: (charger.area,) for name, charger in site.chargers.items()}
 
     def clear(self, lines: Sequence[Link] | Floats) -> NDArray[np.bool_]:

@@ -1,0 +1,1 @@
+"""Answers about a site: limits, slotting, sweeps and comparisons."""

@@ -1,1 +1,0 @@
-"""Planners for orders that arrive over time, and the event loop that they share."""

@@ -1,6 +1,0 @@
-"""Plans in steps on a graph, as safe continuous motion: in lock-step, or by order of passage."""
-
-from ccmp.dispatch.steps.executor import Deed, Executor, Handling
-from ccmp.dispatch.steps.paths import StepHandling, follow_paths
-
-__all__ = ["Deed", "Executor", "Handling", "StepHandling", "follow_paths"]

@@ -1,5 +1,0 @@
-"""Rolling traffic for orders that arrive over time, on one-way roads."""
-
-from ccmp.dispatch.traffic.planner import TrafficPlanner as make_planner
-
-__all__ = ["make_planner"]

@@ -1,0 +1,1 @@
+"""The one motion stack: motion graph, conflict and reservation tables, SIPP, itineraries, plan builder."""

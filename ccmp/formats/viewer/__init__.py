@@ -1,5 +1,0 @@
-"""The viewer: a page that plays a plan, written as one file or served clip by clip."""
-
-from ccmp.formats.viewer.offline import write_html
-
-__all__ = ["write_html"]

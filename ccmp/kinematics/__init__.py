@@ -1,0 +1,1 @@
+"""How one robot moves: its speed profile, its instructions and their controller."""

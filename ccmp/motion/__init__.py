@@ -1,1 +1,0 @@
-"""Tricycle kinematics, instructions and their controllers."""

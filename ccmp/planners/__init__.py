@@ -1,0 +1,1 @@
+"""Policies that turn work into a plan."""

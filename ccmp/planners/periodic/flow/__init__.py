@@ -1,0 +1,1 @@
+"""The paper's contracts, their integer programme and its traffic cycles."""

@@ -1,0 +1,1 @@
+"""The paper's state machine, and the simulation of one period."""

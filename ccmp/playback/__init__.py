@@ -1,0 +1,1 @@
+"""A stored plan, played: its passes, samples, cargo and statistics."""

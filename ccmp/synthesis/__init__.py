@@ -1,1 +1,0 @@
-"""Planners for a workload that is known in advance."""

@@ -1,5 +1,0 @@
-"""The periodic schedule: every period, each robot of a traffic cycle advances one road."""
-
-from ccmp.synthesis.periodic.planner import plan_periodic
-
-__all__ = ["plan_periodic"]
