@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ccmp.layout.geometry import TOLERANCE, Floats, Segments, closer_than, stretch_near
-from ccmp.model import Point, Road, Site
+from ccmp.model import Point, Road, Site, Traffic
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Lane:
 def measure_lanes(site: Site, segments: Segments) -> tuple[Lane, ...]:
     """One lane for each of the site's roads, in their order."""
     separation = site.robot.separation
-    entries, stop_lines = _clear_stretches(segments, separation)
+    entries, stop_lines = _clear_stretches(segments, separation, site.traffic != Traffic.ONE_WAY)
     lanes = []
     for index, road in enumerate(site.roads):
         x, y = segments.start[index].tolist()
@@ -62,10 +62,15 @@ def measure_lanes(site: Site, segments: Segments) -> tuple[Lane, ...]:
     return tuple(lanes)
 
 
-def _clear_stretches(segments: Segments, separation: float) -> tuple[Floats, Floats]:
-    """Every road nearby pushes the entry line on or the stop line back, whichever end it is nearer to."""
+def _clear_stretches(segments: Segments, separation: float, two_way: bool) -> tuple[Floats, Floats]:
+    """Every road nearby pushes the entry line on or the stop line back, whichever end it is nearer to.
+
+    Where roads are `two_way`, a road's own reverse is the same ground, and does not count.
+    """
     road, other, _ = closer_than(separation, segments.lines, segments.lines)
-    road, other = road[road != other], other[road != other]
+    reverse = (segments.start[road] == segments.end[other]) & (segments.end[road] == segments.start[other])
+    foreign = (road != other) & ~(reverse.all(axis=1) & two_way)
+    road, other = road[foreign], other[foreign]
     roads, others = segments[road], segments[other]
     first, last = stretch_near(roads, others, separation)
     from_inlet = shapely.distance(shapely.points(roads.start), others.lines)
