@@ -13,19 +13,34 @@ from tests.execution.traffic import nearest
 STEP = 0.25
 
 
+def is_met(wait, state):
+    """The rule of docs/vda5050.md."""
+    if state["orderId"] != wait["orderId"]:
+        return number(state["orderId"]) > number(wait["orderId"])
+    passed = state["lastNodeSequenceId"] >= wait["sequenceId"] and all(
+        node["sequenceId"] > wait["sequenceId"] for node in state["nodeStates"]
+    )
+    since = state["clock"] - state["finished"].get(wait.get("actionId"), math.inf)
+    return passed and ("actionId" not in wait or since >= wait.get("seconds", 0))
+
+
 class Vehicle:
+    """As real clients do, it goes on reporting the old order's last node after it has taken a new order."""
+
     def __init__(self, first):
-        self.lines, self.base, self.orders = deque(), deque(), []
-        self.place, self.reached, self.finished = position(first), -1, {}
+        self.lines, self.base, self.order = deque(), deque(), None
+        self.place, self.reached, self.finished = position(first), 0, {}
         self.heading, self.clock, self.charger = first["nodePosition"].get("theta"), 0.0, None
         self.action, self.work_left, self.speed = None, 0.0, 0.0
 
-    def has_done(self, wait):
-        if wait["orderId"] in self.orders[:-1]:
-            return True
-        reached = wait["orderId"] in self.orders and self.reached >= wait["sequenceId"]
-        since = self.clock - self.finished.get(wait.get("actionId"), math.inf)
-        return reached and ("actionId" not in wait or since >= wait.get("seconds", 0))
+    def state(self):
+        return {
+            "orderId": self.order,
+            "lastNodeSequenceId": self.reached,
+            "nodeStates": self.base,
+            "finished": self.finished,
+            "clock": self.clock,
+        }
 
     def is_early(self):
         return self.clock < self.lines[0].get("notBefore", 0)
@@ -37,11 +52,10 @@ class Vehicle:
         return not (self.base or self.action)
 
     def accept(self, message):
-        if message["orderId"] not in self.orders[-1:]:
+        if message["orderId"] != self.order:
             assert self.is_idle(), "a new order came before the last was done"
             assert position(message["nodes"][0]) == self.place
-            self.orders.append(message["orderId"])
-            self.reached = 0
+            self.order = message["orderId"]
         self.base.extend(message["nodes"][1:])
 
     def step(self, rng, spins):
@@ -81,7 +95,7 @@ class Fleet:
     Given a `footprint`, robots turn at random speeds too, and `least` is between outlines after each step.
     """
 
-    def __init__(self, lines, seed, obeys=lambda wait: True, footprint=()):
+    def __init__(self, lines, seed, obeys=lambda wait: True, footprint=(), rule=is_met):
         self.corners, self.times = [complex(*corner) for corner in footprint], []
         self.vehicles, self.least, self.done, self.double_service = {}, math.inf, [], False
         for line in lines:
@@ -89,19 +103,19 @@ class Fleet:
             self.vehicles.setdefault(name, Vehicle(line["message"]["nodes"][0])).lines.append(line)
         rng, vehicles = random.Random(seed), self.vehicles.values()
         while any(vehicle.lines or not vehicle.is_idle() for vehicle in vehicles):
-            sent = self.send(obeys)
+            sent = self.send(obeys, rule)
             timed = any(vehicle.waits_for_the_clock() for vehicle in vehicles)
             assert sent or timed or not all(vehicle.is_idle() for vehicle in vehicles), "deadlock"
             self.step(rng)
 
-    def send(self, obeys):
+    def send(self, obeys, rule):
         sent = False
         for name, vehicle in self.vehicles.items():
             while (
                 vehicle.lines
                 and not vehicle.is_early()
                 and all(
-                    self.vehicles[wait["serialNumber"]].has_done(wait)
+                    rule(wait, self.vehicles[wait["serialNumber"]].state())
                     for wait in vehicle.lines[0]["waitFor"]
                     if wait["serialNumber"] == name or obeys(wait)
                 )
@@ -131,6 +145,10 @@ class Fleet:
     def outline(self, vehicle):
         corners = (vehicle.place + corner * cmath.exp(1j * vehicle.heading) for corner in self.corners)
         return shapely.polygons([(corner.real, corner.imag) for corner in corners])
+
+
+def number(order):
+    return int(order.rpartition("-")[2]) if order else -1
 
 
 def position(node):

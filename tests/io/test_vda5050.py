@@ -5,12 +5,15 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
+from pathlib import Path
 
 import jsonschema
 import pytest
 
+from ccmp import synthesize
 from ccmp.execution import order
 from ccmp.io.export.vda5050 import VERSIONS, estimate_bytes, write_vda5050
+from ccmp.io.plan.file import read_plan
 from ccmp.model import InputError, Lot, Mode, Workload, robot_name
 from tests.execution.traffic import (
     PLANK,
@@ -27,7 +30,7 @@ from tests.execution.traffic import (
     wide_station,
 )
 from tests.floors import hall
-from tests.io.fleet import Fleet, parameters, position
+from tests.io.fleet import Fleet, is_met, parameters, position
 from tests.plans import HALF_LAP, Pen, block, events, one_trip, plan_of, relay, with_stretch
 from tests.sites import loop
 
@@ -142,6 +145,18 @@ def test_robots_driven_by_the_messages_alone_do_the_work_with_no_collision_or_de
 def test_without_the_waits_robots_collide(export, name):
     plan = PLANS[name]()
     assert Fleet(export(plan), seed=0, obeys=lambda _: False).least < 2 * plan.site.robot.radius
+
+
+def test_only_node_states_keep_robots_apart_when_a_new_order_reports_the_old_last_node(export, tmp_path):
+    case = Path(__file__).parent.parent / "cases/stale-state"
+    synthesize(case / "w.csv", case / "site.yaml", robots=3, solver="highs", output=tmp_path / "plan.ccmp")
+    lines = export(read_plan(tmp_path / "plan.ccmp"))
+
+    def by_last_node_alone(wait, state):
+        return is_met(wait, state | {"nodeStates": []})
+
+    assert min(Fleet(lines, seed).least for seed in range(10)) >= 0.8 - ROUNDING
+    assert min(Fleet(lines, seed, rule=by_last_node_alone).least for seed in range(10)) < 0.7
 
 
 def test_only_the_wait_for_an_action_keeps_a_wide_station_to_one_robot(export):
