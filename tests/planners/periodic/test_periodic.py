@@ -177,7 +177,7 @@ def test_a_cycle_uses_a_road_twice_where_it_must(mode):
 def test_the_same_input_gives_the_same_plan_in_every_process():
     script = """
 import hashlib
-from tests.planners.test_periodic import *
+from tests.planners.periodic.test_periodic import *
 digest = hashlib.sha256()
 for site, workload in (example(), (figure_of_eight(), Workload({"bolt": 30}))):
     options = dict(robots=None, time_limit=None, solver=choose_solver("highs"), progress=silent)
