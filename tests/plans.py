@@ -6,7 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccmp.model import HANDLING, STRETCH, Block, Lot, Mode, Plan, Robot, Run, Shelf, Stretches, Workload
+from ccmp.model import (
+    HANDLING,
+    STRETCH,
+    Block,
+    Lot,
+    Mode,
+    Plan,
+    Robot,
+    Route,
+    Run,
+    Shelf,
+    Stretches,
+    Transport,
+    Workload,
+)
 from tests.sites import loop
 
 EAST, NORTH, WEST, SOUTH = 0.0, math.pi / 2, math.pi, -math.pi / 2
@@ -146,6 +160,38 @@ def relay(bolts=3, nuts=2, mode=Mode.PICK):
     )
 
 
+def ferry(laps=3, mode=Mode.PICK):
+    """Two robots on the loop swap places every `HALF_LAP` seconds, with loads both ways and from stock.
+
+    Route 0 carries a crate and then boxes from S1 to `pack`, and route 1 `laps` + 1 tubs back. Track 0 starts
+    at the shelf. The blocks are the first pass, the repeated one, one that picks a bolt, and the last.
+    """
+    sorts = mode == Mode.SORT
+
+    def swap(shelf, station):
+        """Each end's drop and pick: a route's number, -1 for the bolt, or None for neither."""
+        pens = at_shelf(), at_station()
+        for pen, (dropped, picked) in zip(pens, (shelf, station), strict=True):
+            for route, pick in ((dropped, False), (picked, True)):
+                pen.hold(2) if route is None else pen.handle(pick=pick, at_shelf=pen is pens[0])
+        made = block(*map(half_lap, pens), duration=HALF_LAP, successor=[1, 0])
+        routes = [(shelf, station)[t][pick] for t, pick in made.handlings[["track", "pick"]].tolist()]
+        return replace(made, routes=np.array(routes, np.int32))
+
+    plan = plan_of(
+        swap((None, 0), (None, 1)),
+        swap((1, 0), (0, 1)),
+        swap((1, None), (0, -1)) if sorts else swap((1, -1), (0, None)),
+        swap((-1, None), (None, None)) if sorts else swap((None, None), (-1, None)),
+        runs=[(0, 1), (1, laps), (2, 1), (3, 1)],
+        manifests=[[Lot("S1", "bolt", 1)]],
+        site=loop(mode=mode),
+    )
+    out, back = Route("S1", "pack"), Route("pack", "S1")
+    transports = Transport("crate", out, 1), Transport("tub", back, laps + 1), Transport("box", out, laps)
+    return replace(plan, workload=Workload({"bolt": 1}, transports))
+
+
 def tangle(seed):
     """A plan with random permutations and repeats, whose goods balance but whose robots jump between passes.
 
@@ -208,10 +254,26 @@ def passes(plan):
 def events(plan):
     """Every handling in order, as (robot, is a pick, start, end, x, y, place, product), the slow way."""
     units = [iter([lot for lot in manifest for _ in range(lot.units)]) for manifest in plan.manifests]
+    carried = [
+        iter(
+            [
+                each.product
+                for each in plan.workload.transports
+                if each.route == route
+                for _ in range(each.units)
+            ]
+        )
+        for route in plan.workload.routes
+    ]
     rows, picks = [], {}
     for clock, played, drivers in passes(plan):
-        for track, place, start, end, x, y, pick, on_shelf in played.handlings.tolist():
-            where = next(units[place])[:2] if on_shelf else (list(plan.site.stations)[place], None)
+        for handling, route in zip(played.handlings.tolist(), played.route_numbers.tolist(), strict=True):
+            track, place, start, end, x, y, pick, on_shelf = handling
+            if route < 0 and on_shelf:
+                where = next(units[place])[:2]
+            else:
+                name = list(plan.site.shelves if on_shelf else plan.site.stations)[place]
+                where = name, next(carried[route]) if route >= 0 and pick else None
             rows.append(row := [drivers[track], pick, clock + start, clock + end, x, y, *where])
             if pick:
                 picks[drivers[track]] = row
@@ -226,6 +288,13 @@ def with_block(plan, index, **changes):
     blocks = list(plan.blocks)
     blocks[index] = replace(blocks[index], **changes)
     return replace(plan, blocks=tuple(blocks))
+
+
+def with_route(plan, index, row, route):
+    """The plan with one handling put on another route."""
+    routes = plan.blocks[index].routes.copy()
+    routes[row] = route
+    return with_block(plan, index, routes=routes)
 
 
 def with_stretch(plan, index, row, **values):

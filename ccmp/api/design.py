@@ -78,6 +78,11 @@ def design_site(
     _require_counts({"robots": robots, "trials": trials})
     check_options(options)
     wanted = None if workload is None else read_demand(workload, options)
+    if wanted is not None and wanted.transports:
+        raise InputError(
+            f"{wanted.source.locate('route', '→'.join(wanted.transports[0].route))}`design` improves roads "
+            "for products from stock, and cannot weigh transports. Leave out --workload, or those rows."
+        )
     chosen = choose_solver(solver)
     given = read_site(site)
     require_uncrowded(replace(given, roads=(), junctions={}) if afresh else given)

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from ccmp.analysis.advice.results import Explanation
-from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit
+from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_ends, require_time_limit
 from ccmp.api.paths import PathLike
 from ccmp.io.tables import TableOptions
 from ccmp.model import Progress, silent
@@ -37,5 +37,7 @@ def explain_workload(
     chosen = choose_solver(solver)
     wanted = read_demand(workload, options)
     progress("Checking the site", None)
-    layout = traffic_layout(read_sound_site(site, stock)[0])
+    model = read_sound_site(site, stock)[0]
+    require_ends(wanted, model)
+    layout = traffic_layout(model)
     return explain(layout, wanted, robots=robots, time_limit=time_limit, solver=chosen, progress=progress)

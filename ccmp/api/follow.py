@@ -104,7 +104,7 @@ def _check_options(execution: str, scale: float | None, numbering: str | None) -
 
 
 def _driven(steps: "GridPlan", execution: str, wants_units: bool, progress: Progress) -> Plan:
-    from ccmp.io.tables.orders import LOAD
+    from ccmp.io.tables.order_columns import LOAD
     from ccmp.planners.online.grid_plans import drive, trips_of
 
     trips = trips_of(steps)

@@ -39,6 +39,34 @@ def read_demand(workload: PathLike | Mapping[str, int], options: TableOptions) -
     return wanted
 
 
+def require_ends(workload: Workload, site: Site) -> None:
+    """Refuse transports that do not run between two of the site's shelves and stations."""
+    from ccmp.layout.wording import suggestion
+
+    faults: dict[str, str] = {}
+    for route in workload.routes:
+        place = workload.source.locate("route", "→".join(route))
+        for name in (name for name in route if name not in faults and len(faults) <= _ERRORS_SHOWN):
+            if name in site.shelves and name in site.stations:
+                faults[name] = (
+                    f"{place}a transport names {name}, which is both a shelf and a station of {site.name}.\n"
+                    "  Rename one of them in the site."
+                )
+            elif name not in site.shelves and name not in site.stations:
+                fix = suggestion(name, [*site.stations, *site.shelves])
+                faults[name] = (
+                    f"{place}a transport names {name}, which is no shelf or station of {site.name}.\n"
+                    f"  {fix} If `from` and `to` are not meant as places, rename those columns."
+                )
+            elif route.origin == route.destination:
+                faults[name] = (
+                    f"{place}a transport starts and ends at {name}.\n  Correct one end, or remove the row."
+                )
+    if faults:
+        more = ["... and more."] * (len(faults) > _ERRORS_SHOWN)
+        raise InputError("\n".join([*list(faults.values())[:_ERRORS_SHOWN], *more]))
+
+
 def table_file(table: PathLike | Mapping[str, int] | None) -> PathLike | None:
     """The file that a table comes from, for `require_output`: standard input may be a file too."""
     if table is None or isinstance(table, Mapping):

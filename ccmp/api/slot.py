@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Unpack
 
-from ccmp.api.inputs import read_demand, read_sound_site, require_count, table_file
+from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_ends, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.io.tables import TableOptions
-from ccmp.model import UNLIMITED, Mode, Progress, silent
+from ccmp.model import UNLIMITED, InputError, Mode, Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,8 +68,14 @@ def slot_products(
     chosen = choose_solver(solver)
     require_output(output, [table_file(workload), site])
     wanted = read_demand(workload, options)
+    if not wanted.demand:
+        raise InputError(
+            f"{wanted.source.locate('key', 'products')}the workload has only transports, which name their "
+            "own places, so there is nothing to place on shelves. Add rows with no `from` and `to`."
+        )
     progress("Checking the site", None)
     model = read_sound_site(site, None, stocked=False)[0]
+    require_ends(wanted, model)
     placed = place_products(
         traffic_layout(model), wanted, capacity=capacity, robots=robots, solver=chosen, progress=progress
     )
@@ -79,7 +85,7 @@ def slot_products(
     return Slotting(
         site=model.name,
         mode=model.mode.value,
-        products=len(wanted.demand),
+        products=len(wanted.products),
         units=wanted.units,
         shelves=len(on_shelf),
         most_on_a_shelf=max(on_shelf.values()),

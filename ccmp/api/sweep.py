@@ -3,14 +3,14 @@
 import os
 from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import groupby, islice
+from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Unpack
 
 from ccmp.analysis.sweep.cases import Failure
 from ccmp.analysis.sweep.table import SweepRow
 from ccmp.api.draw import picture_kind, read_as_drawn
-from ccmp.api.inputs import is_count, read_demand, table_file
+from ccmp.api.inputs import is_count, read_demand, require_ends, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.api.synth import SCHEDULES
 from ccmp.io.tables import TableOptions
@@ -62,6 +62,9 @@ def sweep_fleets(
     progress("Reading the sites and workloads", None)
     wanted = {path: read_demand(path, options) for path in _paths(workloads, "workload")}
     floors = {path: _read_site(path, stock) for path in _paths(sites, "site")}
+    for workload, site in product(wanted.values(), floors.values()):
+        if isinstance(site, Site):
+            require_ends(workload, site)
     models = (site if isinstance(site, Site) else read_as_drawn(path, stock) for path, site in floors.items())
     included = [file for site in models for file in site.source.includes]
     _check_outputs(output, plot, [*map(table_file, wanted), *floors, stock, *included])

@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Unpack
 
-from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_time_limit, table_file
+from ccmp.api.inputs import (
+    read_demand,
+    read_sound_site,
+    require_count,
+    require_ends,
+    require_time_limit,
+    table_file,
+)
 from ccmp.api.paths import PathLike, require_output
 from ccmp.io.tables import TableOptions
 from ccmp.model import Finding, InputError, Progress, silent
@@ -74,6 +81,7 @@ def synthesize(
     require_time_limit(time_limit)
     chosen, wanted = choose_solver(solver), read_demand(workload, options)
     model, findings = read_sound_site(site, stock)
+    require_ends(wanted, model)
     if output is not None:
         require_output(output, [table_file(workload), site, stock, *model.source.includes])
 
@@ -93,7 +101,7 @@ def synthesize(
         site=model.name,
         schedule=schedule,
         solver=planned.solver,
-        products=len(wanted.demand),
+        products=len(wanted.products),
         units=wanted.units,
         robots=planned.plan.robots,
         makespan=planned.plan.makespan,

@@ -53,7 +53,7 @@ class Excerpts:
 
     def cut(self, start: float, end: float) -> Excerpt:
         """The plan from `start` to `end`."""
-        stretches, spans, handlings, releases, chargings = [], [], [], [], []
+        stretches, spans, handlings, releases, chargings, routes = [], [], [], [], [], []
         robot = self.playback.plan.site.robot
         for batch in self.batches(start, end):
             block = self.playback.reels[batch.at.run].block
@@ -64,6 +64,7 @@ class Excerpts:
             spans.append(np.tile(lengths, len(clocks)))
             chosen = self.handlings_in(batch)
             handlings.append(_unrolled(block.handlings[chosen], batch.drivers, clocks, ("start", "end")))
+            routes.append(np.tile(block.route_numbers[chosen], len(clocks)))
             times = np.zeros(len(block.handlings)) if self._releases is None else self._releases
             releases.append(np.tile(times[chosen], len(clocks)))
             spells = _within(block.chargings, batch.low, high)
@@ -71,7 +72,8 @@ class Excerpts:
         motion = np.concatenate(stretches, dtype=STRETCH)
         order, work = grouped(motion["track"]), np.concatenate(handlings, dtype=HANDLING)
         lengths, spells = np.concatenate(spans)[order], np.concatenate(chargings, dtype=CHARGING)
-        return Excerpt(start, end, motion[order], lengths, work, np.concatenate(releases), spells)
+        routed = np.concatenate(routes) if self.playback.plan.workload.transports else None
+        return Excerpt(start, end, motion[order], lengths, work, np.concatenate(releases), spells, routed)
 
     def batches(self, start: float, end: float) -> Iterator[Batch]:
         """The passes from `start` to `end`. Only the first and the last are cut short."""

@@ -56,7 +56,7 @@ class Excerpt(NamedTuple):
 
     Stretches are sorted by robot and time, and last for their `spans`. Handlings are those that start in it.
     Each may not start before its entry in `releases`, which counts from the start of the plan.
-    Chargings are cut to it.
+    Chargings are cut to it. `routes` are as in a block.
     """
 
     start: float
@@ -66,6 +66,7 @@ class Excerpt(NamedTuple):
     handlings: Records
     releases: Floats
     chargings: Records
+    routes: NDArray[np.int32] | None
 
 
 class Paths(NamedTuple):

@@ -31,7 +31,8 @@ def record(section: Section, robot: Robot, efforts: Records, pushes: Records, du
     parts += _steered(paths.jobs[steers], efforts[steers])
     handlings = _retimed(section.excerpt.handlings, HANDLE, paths.jobs, efforts)
     chargings = _by_start(_retimed(section.excerpt.chargings, CHARGE, paths.jobs, efforts))
-    return Block(duration, _in_order(parts), handlings, np.arange(len(standing), dtype=np.int32), chargings)
+    successor = np.arange(len(standing), dtype=np.int32)
+    return Block(duration, _in_order(parts), handlings, successor, chargings, section.excerpt.routes)
 
 
 def as_plan(plan: Plan, blocks: Sequence[Block]) -> Plan:
@@ -43,8 +44,14 @@ def as_plan(plan: Plan, blocks: Sequence[Block]) -> Plan:
         plan = replace(plan, service=service, manifests=_manifests(plan, order))
         blocks = (replace(whole, handlings=whole.handlings[order]),)
     else:
-        blocks = tuple(replace(block, handlings=_by_start(block.handlings)) for block in blocks)
+        blocks = tuple(map(_sorted, blocks))
     return replace(plan, blocks=blocks, runs=tuple(Run(index, 1) for index in range(len(blocks))))
+
+
+def _sorted(block: Block) -> Block:
+    order = np.lexsort((block.handlings["track"], block.handlings["start"]))
+    routes = None if block.routes is None else block.routes[order]
+    return replace(block, handlings=block.handlings[order], routes=routes)
 
 
 def _joined(blocks: Sequence[Block]) -> Block:

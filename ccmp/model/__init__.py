@@ -7,6 +7,7 @@ from ccmp.model.orders import Order, OrderLine, Orders, workload_of
 from ccmp.model.plan import (
     CHARGING,
     HANDLING,
+    NO_ROUTE,
     STRETCH,
     Block,
     Lot,
@@ -28,6 +29,7 @@ from ccmp.model.workload import Route, Transport, Workload
 __all__ = [
     "CHARGING",
     "HANDLING",
+    "NO_ROUTE",
     "STRAIGHT",
     "STRETCH",
     "UNLIMITED",

@@ -6,7 +6,8 @@ pass on track `i` drives track `successor[i]` in the next, whichever block that 
 
 Blocks do not name products. A shelf handling names a *manifest*, and the k-th handling of a manifest,
 counting through the passes and within a pass in stored order, moves the manifest's k-th unit. So one block
-serves many products, and a plan's size follows its distinct motion, not its units.
+serves many products, and a plan's size follows its distinct motion, not its units. Likewise, the k-th pick
+on a *route* moves the k-th unit of that route's transports.
 """
 
 from collections.abc import Sequence
@@ -21,6 +22,9 @@ from ccmp.model.site import Site
 from ccmp.model.workload import Workload
 
 Records = NDArray[np.void]
+
+NO_ROUTE = -1
+"""In `Block.routes`, a handling that is no transport's."""
 
 STRETCH = np.dtype(
     [
@@ -94,6 +98,17 @@ class Block:
 
     None if there are no transports. A transport's handling at a shelf numbers the shelf, not a manifest.
     """
+
+    @property
+    def route_numbers(self) -> NDArray[np.int32]:
+        """`routes`, even if there are no transports."""
+        return np.full(len(self.handlings), NO_ROUTE, np.int32) if self.routes is None else self.routes
+
+    @property
+    def on_manifest(self) -> NDArray[np.bool_]:
+        """Which handlings have a manifest as their `place`."""
+        at_shelf: NDArray[np.bool_] = self.handlings["at_shelf"]
+        return at_shelf if self.routes is None else at_shelf & (self.routes == NO_ROUTE)
 
 
 class Run(NamedTuple):

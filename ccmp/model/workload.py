@@ -50,6 +50,14 @@ class Workload:
         return sum(self.demand.values()) + sum(transport.units for transport in self.transports)
 
     @property
+    def products(self) -> dict[str, int]:
+        """The units of each product, whether they come from stock or are transports."""
+        units = dict(self.demand)
+        for transport in self.transports:
+            units[transport.product] = units.get(transport.product, 0) + transport.units
+        return units
+
+    @property
     def routes(self) -> dict[Route, int]:
         """The units on each route, in the order that the transports first name them."""
         units: dict[Route, int] = {}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.model import Block, InputError, Plan, Records
+from ccmp.model import NO_ROUTE, Block, InputError, Plan, Records
 
 BATCH_ROWS = 2**15
 """About how many lines to make at once."""
@@ -35,8 +35,8 @@ def malformed(what: str) -> InputError:
 class Reel:
     """A block, with what playing it needs. Each part is worked out when it is first asked for."""
 
-    def __init__(self, block: Block, plan: Plan) -> None:
-        self.block, self._plan = block, plan
+    def __init__(self, block: Block, plan: Plan, routes: int) -> None:
+        self.block, self._plan, self._routes = block, plan, routes
 
     @cached_property
     def successor(self) -> Indices:
@@ -52,7 +52,11 @@ class Reel:
     def handlings(self) -> Records:
         handlings, plan = self.block.handlings, self._plan
         track, place, start, end = (handlings[name] for name in ("track", "place", "start", "end"))
-        places = np.where(handlings["at_shelf"], len(plan.manifests), len(plan.site.stations))
+        routes = self.block.route_numbers
+        if routes.shape != track.shape or not ((routes >= NO_ROUTE) & (routes < self._routes)).all():
+            raise malformed("a pick or drop is on a route that does not exist")
+        places = np.where(handlings["at_shelf"], len(plan.site.shelves), len(plan.site.stations))
+        places[self.block.on_manifest] = len(plan.manifests)
         sound = (track >= 0) & (track < plan.robots) & (place >= 0) & (place < places)
         sound &= (start >= 0) & (start <= end) & np.isfinite(end + handlings["x"] + handlings["y"])
         if not (sound.all() and (start[:-1] <= start[1:]).all()):
@@ -69,7 +73,8 @@ class Playback:
     """The clock and the drivers of a plan."""
 
     def __init__(self, plan: Plan) -> None:
-        reels = [Reel(block, plan) for block in plan.blocks]
+        routes = len(plan.workload.routes)
+        reels = [Reel(block, plan, routes) for block in plan.blocks]
         if not all(0 <= block < len(reels) and 0 < repeats < 2**62 for block, repeats in plan.runs):
             raise malformed("a run has no such block, or an impossible number of repeats")
         if not all(0 <= reel.block.duration < math.inf for reel in reels):

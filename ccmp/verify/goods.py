@@ -24,8 +24,8 @@ class Ledger:
         self._uses_per_pass: dict[int, Counter[int]] = {}
         self._uses: Counter[int] = Counter()
         for block, plays in timeline.plays.items():
-            handlings = timeline.blocks[block].handlings
-            self._uses_per_pass[block] = Counter(handlings["place"][handlings["at_shelf"]].tolist())
+            played = timeline.blocks[block]
+            self._uses_per_pass[block] = Counter(played.handlings["place"][played.on_manifest].tolist())
             for manifest, uses in self._uses_per_pass[block].items():
                 self._uses[manifest] += uses * plays
 
@@ -107,8 +107,9 @@ class Ledger:
         raise AssertionError("the selection has no more units than are allowed")
 
     def _locate_in_pass(self, at: Pass, selection: Selection, used: dict[int, int], allowed: int) -> int:
-        handlings, taken = self._timeline.block(at).handlings, _taken(selection, used)
-        for index in np.flatnonzero(handlings["at_shelf"] & np.isin(handlings["place"], list(selection))):
+        block, taken = self._timeline.block(at), _taken(selection, used)
+        handlings = block.handlings
+        for index in np.flatnonzero(block.on_manifest & np.isin(handlings["place"], list(selection))):
             manifest = int(handlings["place"][index])
             taken += any(used[manifest] in positions for positions in selection[manifest])
             used[manifest] += 1

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ccmp.jit import kernel
-from ccmp.model import HANDLING, Mode, Records, Site
+from ccmp.model import HANDLING, NO_ROUTE, Block, Mode, Records, Site
 from ccmp.verify.faults import Charge, Record, Sheet, note
+from ccmp.verify.pieces import Flags
 from ccmp.verify.structure import for_kernels
 from ccmp.verify.timeline import Indices
 from ccmp.verify.tracks import Tracks, position
@@ -46,19 +47,21 @@ class Terms(NamedTuple):
     """If so, order lines and not the mode say where units go, and picks and drops need not alternate."""
 
 
-def check_handlings(handlings: Records, tracks: Tracks, site: Site, *, by_order: bool = False) -> Records:
+def check_handlings(block: Block, tracks: Tracks, site: Site, *, by_order: bool = False) -> Records:
     """The faults of a block's handlings."""
     faults = SHEET.blank(tracks.robots)
-    handlings = for_kernels(handlings, HANDLING)
+    handlings, routed = for_kernels(block.handlings, HANDLING), block.route_numbers != NO_ROUTE
     terms = Terms(float(site.robot.pick_time), float(site.robot.drop_time), site.mode == Mode.PICK, by_order)
     latest, holders = np.full(tracks.robots, NONE), np.full(len(site.stations), NONE)
-    _check_all(handlings, tracks.stretches, tracks.first, terms, tracks.first.copy(), latest, holders, faults)
+    cursors = tracks.first.copy()
+    _check_all(handlings, routed, tracks.stretches, tracks.first, terms, cursors, latest, holders, faults)
     return faults
 
 
 @kernel
 def _check_all(
     handlings: Records,
+    routed: Flags,
     stretches: Records,
     first: Indices,
     terms: Terms,
@@ -72,7 +75,7 @@ def _check_all(
         handling = handlings[index]
         track = handling.track
         faults = sheet[track]
-        _check_terms(handling, terms, faults)
+        _check_terms(handling, routed[index], terms, faults)
         if latest[track] != NONE:
             _check_turn(handlings[latest[track]], handling, terms, faults)
         latest[track] = index
@@ -84,12 +87,13 @@ def _check_all(
 
 
 @kernel
-def _check_terms(handling: Record, terms: Terms, faults: Record) -> None:
+def _check_terms(handling: Record, routed: bool, terms: Terms, faults: Record) -> None:
+    """A transport's route, not the mode, says where it is picked and dropped."""
     taken = handling.end - handling.start
     if taken < (terms.pick_time if handling.pick else terms.drop_time) - TOLERANCE:
         fault = faults.short_pick if handling.pick else faults.short_drop
         note(fault, handling.start, handling.x, handling.y, taken)
-    if (handling.pick == handling.at_shelf) != terms.picks_at_shelves and not terms.by_order:
+    if (handling.pick == handling.at_shelf) != terms.picks_at_shelves and not (terms.by_order or routed):
         fault = faults.not_pick_mode if terms.picks_at_shelves else faults.not_sort_mode
         note(fault, handling.start, handling.x, handling.y, 0.0)
 

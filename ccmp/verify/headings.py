@@ -5,6 +5,7 @@ import math
 from ccmp.model import Plan, Records
 from ccmp.verify.pieces import cut
 from ccmp.verify.report import Report
+from ccmp.verify.stops import shelves_by_stop
 from ccmp.verify.timeline import Pass
 from ccmp.verify.tracks import Tracks
 from ccmp.verify.verdict import Rule
@@ -14,7 +15,7 @@ LEEWAY = 0.01
 
 
 class Headings:
-    """The headings required at each station, and by the shelves on each manifest."""
+    """The headings required at each station, and by the shelves at each stop."""
 
     def __init__(self, plan: Plan) -> None:
         site = plan.site
@@ -25,8 +26,8 @@ class Headings:
             if station.heading is not None
         }
         faced = {name: shelf.heading for name, shelf in site.shelves.items() if shelf.heading is not None}
-        for place, manifest in enumerate(plan.manifests if faced else ()):
-            if shelves := {f"shelf {lot.shelf}": faced[lot.shelf] for lot in manifest if lot.shelf in faced}:
+        for place, names in enumerate(shelves_by_stop(plan) if faced else ()):
+            if shelves := {f"shelf {name}": faced[name] for name in names if name in faced}:
                 self._required[True, place] = shelves
 
     def check_block(self, tracks: Tracks, handlings: Records, at: Pass, report: Report) -> None:

@@ -19,9 +19,11 @@ from ccmp.verify.pieces import Flags
 from ccmp.verify.reach import check_reach
 from ccmp.verify.report import MOST_PER_RULE, Report
 from ccmp.verify.service import Orderbook
+from ccmp.verify.stops import at_stops
 from ccmp.verify.structure import motion_flaw, outline_flaws
 from ccmp.verify.timeline import Pass, Timeline
 from ccmp.verify.tracks import Tracks, split_tracks
+from ccmp.verify.transports import check_transports
 from ccmp.verify.verdict import TOLERANCE, Rule, Verdict, Violation
 
 STAGE = "Verifying"
@@ -45,6 +47,7 @@ def judge(plan: Plan, progress: Progress) -> Verdict:
     trial.batteries.check()
     check_reach(plan, trial.timeline, trial.report)
     Ledger(plan, trial.timeline, trial.report).check()
+    check_transports(plan, trial.timeline, trial.report)
     progress(STAGE, 1.0)
     return Verdict(_drops(trial.timeline), int(plan.robots), float(plan.makespan), trial.report.violations())
 
@@ -91,9 +94,9 @@ class Trial:
         if self._sweeps is not None:
             self.report.read(sweeps.SHEET, self._sweeps.check_block(tracks), at)
         block, by_order = self.timeline.blocks[index], self._plan.service is not None
-        faults = handling.check_handlings(block.handlings, tracks, self._site, by_order=by_order)
+        faults = handling.check_handlings(block, tracks, self._site, by_order=by_order)
         self.report.read(handling.SHEET, faults, at)
-        self._headings.check_block(tracks, block.handlings, at, self.report)
+        self._headings.check_block(tracks, at_stops(block, self._plan), at, self.report)
         self._laden.check_block(index, tracks, block.handlings, at)
         check_chargings(block, tracks, self._site, at, self.report)
         self.batteries.note_block(index, tracks)
@@ -109,7 +112,7 @@ class Trial:
         """The fleet starts at rest and empty, and ends so."""
         runs = self.timeline.runs
         if self._plan.service is None:
-            loaded = follow_loads(self.timeline, self._robots, self._laden, self.report)
+            loaded = follow_loads(self._plan, self.timeline, self._laden, self.report)
         else:
             loaded = Orderbook(self._plan, self._plan.service, self.report).check()
         if runs and (ends := self._ends.get(runs[0][0])):

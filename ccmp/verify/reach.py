@@ -1,4 +1,4 @@
-"""Each pick and drop is made inside its station, or within reach of every shelf on its manifest."""
+"""Each pick and drop is made inside its station, or within reach of every shelf that it draws on."""
 
 import numpy as np
 import shapely
@@ -6,6 +6,7 @@ import shapely
 from ccmp.model import HANDLING, Plan, Records, Shape
 from ccmp.verify.open_space import polygons
 from ccmp.verify.report import Report
+from ccmp.verify.stops import at_stops, shelves_by_stop
 from ccmp.verify.timeline import Indices, Timeline
 from ccmp.verify.verdict import TOLERANCE, Rule
 
@@ -13,7 +14,7 @@ from ccmp.verify.verdict import TOLERANCE, Rule
 def check_reach(plan: Plan, timeline: Timeline, report: Report) -> None:
     """Test each distinct stopping place once, and blame its first use."""
     passes = list(timeline.first_pass.values())
-    tables = [timeline.block(at).handlings for at in passes]
+    tables = [at_stops(timeline.block(at), plan) for at in passes]
     offsets = np.cumsum([0, *map(len, tables)])
     handlings = np.concatenate([np.zeros(0, HANDLING), *tables])
     firsts = _first_uses(handlings)
@@ -22,10 +23,7 @@ def check_reach(plan: Plan, timeline: Timeline, report: Report) -> None:
     stations = [f"station {name}" for name in plan.site.stations]
     areas: dict[str, tuple[Shape, ...]] = {f"station {k}": (v.area,) for k, v in plan.site.stations.items()}
     areas |= {f"the access area of shelf {k}": v.access for k, v in plan.site.shelves.items()}
-    shelves = [
-        [f"the access area of shelf {name}" for name in dict.fromkeys(lot.shelf for lot in manifest)]
-        for manifest in plan.manifests
-    ]
+    shelves = [[f"the access area of shelf {name}" for name in names] for names in shelves_by_stop(plan)]
     inside = _inside(stops, areas)
     for stop, (at_shelf, place) in enumerate(stops[["at_shelf", "place"]].tolist()):
         for area in shelves[place] if at_shelf else [stations[place]]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccmp.jit import kernel
-from ccmp.model import CHARGING, HANDLING, STRETCH, Block, Plan, Records, Service, Site
+from ccmp.model import CHARGING, HANDLING, NO_ROUTE, STRETCH, Block, Plan, Records, Service, Site
 from ccmp.verify.verdict import TOLERANCE
 
 LARGEST = 1e9
@@ -44,8 +44,10 @@ def outline_flaws(plan: Plan) -> Iterator[str]:
                 yield f"manifest {index} names shelf {shelf}, which the site does not have"
             if not _is_whole(units, 0, math.inf):
                 yield f"manifest {index} has {units!r} units of {product}; that must be whole, zero or more"
+    yield from _transport_flaws(plan)
+    routes = len({transport.route for transport in plan.workload.transports})
     for index, each in enumerate(plan.blocks):
-        if flaw := _block_flaw(each, plan):
+        if flaw := _block_flaw(each, plan, routes):
             yield f"block {index}: {flaw}"
     if plan.service is not None:
         yield from _service_flaws(plan.service, plan)
@@ -93,6 +95,20 @@ def _site_flaws(site: Site) -> Iterator[str]:
             yield f"{owner} has the heading {heading}, which is not a finite angle"
 
 
+def _transport_flaws(plan: Plan) -> Iterator[str]:
+    site = plan.site
+    if plan.workload.transports and plan.service is not None:
+        yield "a plan that serves orders has no transports: its order lines name the places"
+    for index, (_, route, units) in enumerate(plan.workload.transports):
+        for name in route:
+            if (name in site.shelves) == (name in site.stations):
+                yield f"transport {index} names {name}, which is not exactly one shelf or station"
+        if route.origin == route.destination:
+            yield f"transport {index} starts and ends at {route.origin}"
+        if not _is_whole(units, 0, math.inf):
+            yield f"transport {index} has {units!r} units; that must be whole, zero or more"
+
+
 def _service_flaws(service: Service, plan: Plan) -> Iterator[str]:
     site, numbers = plan.site, service.lines
     for order in service.orders:
@@ -109,7 +125,7 @@ def _service_flaws(service: Service, plan: Plan) -> Iterator[str]:
             yield flaw
 
 
-def _block_flaw(block: Block, plan: Plan) -> str | None:
+def _block_flaw(block: Block, plan: Plan, routes: int) -> str | None:
     if not (isinstance(block.duration, Real) and 0 <= block.duration <= LARGEST):
         return f"it lasts {block.duration!r} s; that must be from 0 to {LARGEST:g}"
     if not _is_permutation(block.successor, plan.robots):
@@ -118,15 +134,21 @@ def _block_flaw(block: Block, plan: Plan) -> str | None:
         return "its handlings are not a list of handling records"
     if not _is_table(block.chargings, CHARGING):
         return "its chargings are not a list of charging records"
-    return _handling_flaw(block, plan) or _charging_flaw(block, plan)
+    if block.routes is not None and not _is_numbering(block.routes, len(block.handlings)):
+        return "its routes are not one number for each handling"
+    return _handling_flaw(block, plan, routes) or _charging_flaw(block, plan)
 
 
-def _handling_flaw(block: Block, plan: Plan) -> str | None:
+def _handling_flaw(block: Block, plan: Plan, routes: int) -> str | None:
     handlings = block.handlings
-    place = handlings["place"]
-    places = np.where(handlings["at_shelf"], len(plan.manifests), len(plan.site.stations))
+    place, route = handlings["place"], block.route_numbers
+    places = np.where(handlings["at_shelf"], len(plan.site.shelves), len(plan.site.stations))
+    places[block.on_manifest] = len(plan.manifests)
+    exists, names_shelf = (place >= 0) & (place < places), handlings["at_shelf"] & ~block.on_manifest
     demands = {
-        "names a manifest or station that does not exist": (place >= 0) & (place < places),
+        "names a route that does not exist": (route >= NO_ROUTE) & (route < routes),
+        "names a shelf that does not exist": exists | ~names_shelf,
+        "names a manifest or station that does not exist": exists,
         "is not at a finite point": np.maximum(abs(handlings["x"]), abs(handlings["y"])) <= LARGEST,
     }
     return _first_unmet("handling", _spell_demands(handlings, block, plan) | demands)

@@ -36,6 +36,7 @@ class Rule(StrEnum):
     MANIFEST = "manifest"
     STOCK = "stock"
     WORKLOAD = "workload"
+    TRANSPORT_PLACE = "transport-place"
     CURVE = "curve"
     CLEARANCE = "clearance"
     HANDLING_HEADING = "handling-heading"

@@ -53,7 +53,7 @@ class Animation:
         self.stage = stage = Stage.fitting(plan.site, widest)
         self.size = stage.width, stage.height
         self._plan, self._window, self._speed = plan, window, speed
-        self._units = sum(plan.workload.demand.values())
+        self._units = plan.workload.units
         self._sprites = Sprites(plan.site.robot, stage.scale)
         self.robot_pixels = 2 * self._sprites.radius
         self._font = font(_FIGURE_SIZE * stage.zoom)

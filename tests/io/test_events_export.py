@@ -63,7 +63,9 @@ def test_an_event_that_ends_with_its_pass_touches_a_window_that_starts_there(exp
 @pytest.mark.parametrize("name", ["a,b", 'say "hi"', "two\nlines", "cr\r", " 007 ", "Größe→", "{x}%s"])
 def test_any_name_survives(export, name):
     plan = relay(1, 1)
-    site = replace(plan.site, stations={name: plan.site.stations["pack"]})
+    site = replace(
+        plan.site, stations={name: plan.site.stations["pack"]}, shelves={name: plan.site.shelves["S1"]}
+    )
     rows = export(replace(plan, site=site, manifests=((Lot(name, name, 2),),)))
     assert [row[6:] for row in rows] == [[name, name]] * 4
 

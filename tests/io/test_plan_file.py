@@ -263,7 +263,7 @@ def test_damage_met_lazily_is_refused_and_spares_other_windows(path, small_pages
     [
         (b"", "is empty"),
         (b"format: 1\nname: loop\n", "not a plan file"),
-        (FROZEN.read_bytes()[:8] + b"\x02" + FROZEN.read_bytes()[9:], "format 2.*Upgrade"),
+        (FROZEN.read_bytes()[:8] + b"\x03" + FROZEN.read_bytes()[9:], "format 3.*Upgrade"),
     ],
     ids=["empty", "foreign", "newer"],
 )

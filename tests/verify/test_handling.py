@@ -135,7 +135,9 @@ def test_random_handlings_are_judged_as_the_obvious_checks_do():
             x = pens[track].stretches[start][1] + (rng.random() < 0.1)
             rows.append((track, 0, start, start + rng.randrange(3), x, 0, pick, pick != (rng.random() < 0.1)))
         tracks = split_tracks(block(*pens).motion.whole(), 10.0, 2)
-        faults = check_handlings(np.array(rows, HANDLING), tracks, site)
+        faults = check_handlings(
+            replace(one_trip().blocks[0], handlings=np.array(rows, HANDLING)), tracks, site
+        )
         found = {name for name in faults.dtype.names if faults[name]["found"].any()}
         expected = obvious_faults(rows, pens)
         hidden = {"busy", "moving", "elsewhere"} if "overlap" in expected else set()

@@ -17,7 +17,7 @@ _BYTES_BUT_TIME_AND_PRODUCT = 54
 
 def estimate_bytes(sampling: Sampling) -> float:
     """About how large the file will be, if robots are loaded half the time."""
-    time, demand = len(f"{(sampling.start + sampling.end) / 2:.6f}"), sampling.plan.workload.demand
+    time, demand = len(f"{(sampling.start + sampling.end) / 2:.6f}"), sampling.plan.workload.products
     row = _BYTES_BUT_TIME_AND_PRODUCT + time + mean_width(demand, demand.values()) / 2
     return len(HEADER) + sampling.steps * sampling.plan.robots * row
 

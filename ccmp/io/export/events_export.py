@@ -2,17 +2,16 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ccmp.io.atomic import replacing
-from ccmp.io.export.csv_text import Cells, decimals, lines, mean_width, names
-from ccmp.model import Plan, Progress, robot_name, silent
+from ccmp.io.export.csv_text import decimals, lines, mean_width, names
+from ccmp.model import Plan, Progress, locations, robot_name, silent
 from ccmp.playback.cargo import Cargo
-from ccmp.playback.passes import BATCH_ROWS, Indices, Pass, Playback
+from ccmp.playback.passes import BATCH_ROWS, Pass, Playback
 from ccmp.playback.window import RESOLUTION, check_window, listing_end
 
 HEADER = b"robot,action,start,end,x,y,place,product\n"
@@ -30,7 +29,7 @@ def estimate_bytes(plan: Plan, start: float, end: float | None) -> float:
         for reel, (begin, stop) in zip(playback.reels, pairwise(playback.run_starts), strict=True)
         if reel.block.duration
     )
-    times, demand = 2 * len(f"{(start + end) / 2:.6f}"), plan.workload.demand
+    times, demand = 2 * len(f"{(start + end) / 2:.6f}"), plan.workload.products
     return len(HEADER) + rows * (_BYTES_BUT_TIMES_AND_PRODUCT + times + mean_width(demand, demand.values()))
 
 
@@ -75,12 +74,13 @@ class _Rows:
 
     def __init__(self, playback: Playback) -> None:
         self._playback, self._cargo = playback, Cargo(playback)
-        self._stations = list(playback.plan.site.stations)
+        self._places = [place.name for place in locations(playback.plan.site)]
 
     def within(self, at: Pass, passes: int, start: float, end: float) -> Iterator[bytes]:
         """The rows of these passes that lie in the window, as far as six decimals can tell."""
         reel, drivers = self._playback.reels[at.run], self._playback.drivers_from(at, passes)
         handlings, lots = reel.handlings, self._cargo.moved(at, drivers)
+        places = self._cargo.places(at.run, lots)
         repeats = at.repeat + np.arange(passes)[:, np.newaxis]
         clock = self._playback.run_starts[at.run] + repeats * reel.block.duration
         starts, ends = clock + handlings["start"], clock + handlings["end"]
@@ -92,17 +92,6 @@ class _Rows:
                 names(drivers[row, events["track"]], robot_name),
                 names(events["pick"], lambda pick: "pick" if pick else "drop"),
                 *map(decimals, (starts[row, index], ends[row, index], events["x"], events["y"])),
-                place_names(events["at_shelf"], events["place"], lot, self._stations, self._cargo),
+                names(places[row, index], self._places.__getitem__),
                 names(lot, self._cargo.product),
             )
-
-
-def place_names(
-    at_shelf: NDArray[np.bool_], station: Indices, lot: Indices, stations: Sequence[str], cargo: Cargo
-) -> Cells:
-    """For each handling, the name of its lot's shelf, or else of its station."""
-
-    def name(key: int) -> str:
-        return stations[key] if key < len(stations) else cargo.lots[key - len(stations)].shelf
-
-    return names(np.where(at_shelf, len(stations) + lot, station), name)

@@ -28,14 +28,13 @@ INSTRUCTION = np.dtype(
     [
         *((name, np.intp) for name in ("robot", "step", "kind", "action")),
         ("lot", np.intp),  # what is picked or dropped
-        ("place", np.intp),  # an index into `place_list`, or `AT_SHELF`: the lot's shelf
+        ("place", np.intp),  # an index into `place_list`
         *((name, float) for name in ("start", "end", "distance", "turn")),
         *((name, float) for name in ("x", "y", "theta")),  # the pose at the end
         ("from_rest", bool),
         ("opens_task", bool),  # it parts one pick from the next, where a robot can carry several units
     ]
 )
-AT_SHELF = -1
 
 _DEED = ("action", "lot", "place")
 _TASK = np.dtype([*((name, np.intp) for name in ("track", *_DEED)), ("start", float), ("end", float)])
@@ -49,8 +48,8 @@ _SLIVER = RESOLUTION / 2  # and so is a piece shorter than this
 
 
 def place_list(site: Site) -> list[str]:
-    """No place, the stations, and the chargers."""
-    return ["", *site.stations, *site.chargers]
+    """No place, the stations, the shelves and the chargers."""
+    return ["", *site.stations, *site.shelves, *site.chargers]
 
 
 class Recovery:
@@ -141,19 +140,19 @@ class Recovery:
     def _tasks(self, at: Pass) -> Records:
         """Those of a whole pass, which its spans share."""
         if self._latest_tasks is None or self._latest_tasks[0] != at:
-            reel, stations = self.playback.reels[at.run], len(self.playback.plan.site.stations)
+            reel, site = self.playback.reels[at.run], self.playback.plan.site
             handlings, chargings = reel.handlings, reel.block.chargings
-            if not np.isin(chargings["charger"], range(len(self.playback.plan.site.chargers))).all():
+            if not np.isin(chargings["charger"], range(len(site.chargers))).all():
                 raise malformed("a robot uses a charger that the site lacks")
             tasks = np.zeros(len(handlings) + len(chargings), _TASK)
             for name in ("track", "start", "end"):
                 tasks[name] = np.concatenate([handlings[name], chargings[name]])
             goods, charges = tasks[: len(handlings)], tasks[len(handlings) :]
             goods["action"] = np.where(handlings["pick"], Action.PICK, Action.DROP)
-            goods["place"] = np.where(handlings["at_shelf"], AT_SHELF, 1 + handlings["place"])
             goods["lot"] = self.cargo.moved(at, self.playback.drivers(at)[np.newaxis])[0]
+            goods["place"] = 1 + self.cargo.places(at.run, goods["lot"])
             charges["action"], charges["lot"] = Action.CHARGE, NO_LOT
-            charges["place"] = 1 + stations + chargings["charger"]
+            charges["place"] = 1 + len(site.stations) + len(site.shelves) + chargings["charger"]
             self._latest_tasks = at, tasks
         return self._latest_tasks[1]
 

@@ -4,8 +4,7 @@ import os
 
 from ccmp.io.atomic import replacing
 from ccmp.io.export.csv_text import decimals, lines, names, wholes
-from ccmp.io.export.events_export import place_names
-from ccmp.io.export.instruction_recovery import AT_SHELF, Action, Kind, Recovery, place_list
+from ccmp.io.export.instruction_recovery import Action, Kind, Recovery, place_list
 from ccmp.model import Plan, Progress, Records, robot_name, silent
 from ccmp.playback.cargo import Cargo
 from ccmp.playback.passes import Playback
@@ -57,6 +56,6 @@ def _rows(batch: Records, plan: Plan, cargo: Cargo) -> bytes:
         names(batch["kind"], lambda kind: Kind(kind).name),
         *(decimals(batch[name]) for name in ("start", "end", "distance", "turn", "x", "y", "theta")),
         names(batch["action"], lambda action: Action(action).name.lower() if action else ""),
-        place_names(batch["place"] == AT_SHELF, batch["place"], batch["lot"], place_list(plan.site), cargo),
+        names(batch["place"], place_list(plan.site).__getitem__),
         names(batch["lot"], cargo.product),
     )

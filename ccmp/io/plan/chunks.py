@@ -19,7 +19,8 @@ from ccmp import limits
 from ccmp.io.oversize import collector_paused, require_few
 from ccmp.model import InputError
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format."""
 MAGIC = b"\x89CCMP\r\n\x1a"
 
 _HEADER = struct.Struct("<8sI")  # magic, format
@@ -65,10 +66,10 @@ def pack_json(value: Json) -> Packed:
 class ChunkWriter:
     """Appends chunks to a file, and ends it with their index."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
+    def __init__(self, file: BinaryIO, version: int) -> None:
+        self._file, self._version = file, version
         self._entries: list[Entry] = []
-        self.size = file.write(_HEADER.pack(MAGIC, FORMAT))
+        self.size = file.write(_HEADER.pack(MAGIC, version))
 
     def add(self, chunk: Packed) -> int:
         """Returns the number by which the chunk is read."""
@@ -77,7 +78,7 @@ class ChunkWriter:
         return len(self._entries) - 1
 
     def finish(self, index: Mapping[str, Json]) -> None:
-        chunk = pack_json({"format": FORMAT, **index, "chunks": [e._asdict() for e in self._entries]})
+        chunk = pack_json({"format": self._version, **index, "chunks": [e._asdict() for e in self._entries]})
         self._file.write(chunk.data + _TRAILER.pack(*chunk.entry, MAGIC))
 
 

@@ -23,12 +23,14 @@ from ccmp.model import (
     Point,
     Road,
     Robot,
+    Route,
     Service,
     Shape,
     Shelf,
     Site,
     Station,
     Traffic,
+    Transport,
     Workload,
 )
 
@@ -175,13 +177,18 @@ def _line(line: Json) -> OrderLine:
 
 
 def workload_to_json(workload: Workload) -> Json:
-    """The units wanted of each product."""
-    return {"demand": dict(workload.demand)}
+    """The units wanted of each product, and the transports if there are any."""
+    transports = [[product, exact(units), *route] for product, route, units in workload.transports]
+    return {"demand": dict(workload.demand)} | ({"transports": transports} if transports else {})
 
 
 def workload_from_json(workload: Json) -> Workload:
     """Undo `workload_to_json`."""
-    return Workload({product: whole(units) for product, units in workload["demand"].items()})
+    transports = tuple(
+        Transport(text(product), Route(text(origin), text(destination)), integer(units))
+        for product, units, origin, destination in workload.get("transports", ())
+    )
+    return Workload({product: whole(units) for product, units in workload["demand"].items()}, transports)
 
 
 def manifests_to_json(manifests: tuple[Manifest, ...]) -> Json:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccmp.io.atomic import replacing
 from ccmp.io.oversize import collector_paused
@@ -46,6 +47,7 @@ HANDLINGS = Schema(
         *(Column(name, "bool") for name in ("pick", "at_shelf")),
     ),
 )
+ROUTES = Schema("routes", np.dtype([("route", "<i4")]), (Column("route", "int32"),))
 
 Value = TypeVar("Value")
 
@@ -54,7 +56,7 @@ def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     """Store the plan exactly, valid or not. The file appears whole or not at all."""
     with replacing(path) as file:
         try:
-            _write(plan, ChunkWriter(file))
+            _write(plan, ChunkWriter(file, _lowest_format(plan)))
         except BeyondLimitError as error:
             raise InputError(f"{path}: the plan cannot be stored: {error}. Plan the work in parts.") from None
         except (ValueError, OverflowError) as error:
@@ -86,6 +88,11 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
         )
 
 
+def _lowest_format(plan: Plan) -> int:
+    """The oldest format that holds the plan, so that as many releases as possible can read it."""
+    return 2 if plan.workload.transports or any(block.routes is not None for block in plan.blocks) else 1
+
+
 def _write(plan: Plan, writer: ChunkWriter) -> None:
     blocks: list[Json] = []
 
@@ -96,6 +103,8 @@ def _write(plan: Plan, writer: ChunkWriter) -> None:
             own = {"duration": float(block.duration), "successor": successor}
             if len(block.chargings):
                 own["chargings"] = block.chargings.tolist()
+            if block.routes is not None:
+                own["routes"] = len(block.routes)
             blocks.append({**own, "handlings": len(block.handlings), **motion})
             yield from parts
 
@@ -109,6 +118,8 @@ def _write(plan: Plan, writer: ChunkWriter) -> None:
         "handlings": write_table(writer, HANDLINGS, (_checked(b.handlings, HANDLINGS) for b in plan.blocks)),
         "stretches": write_table(writer, STRETCHES, slices()),
     }
+    if routes := [_route_records(block.routes) for block in plan.blocks if block.routes is not None]:
+        index["routes"] = write_table(writer, ROUTES, routes)
     if plan.lower_bound is not None:
         index["lower_bound"] = float(plan.lower_bound)
     if plan.service is not None:
@@ -118,15 +129,35 @@ def _write(plan: Plan, writer: ChunkWriter) -> None:
     writer.finish({**index, "blocks": blocks})
 
 
+def _route_records(routes: NDArray[np.int32]) -> Records:
+    narrow = np.ascontiguousarray(routes, "<i4")
+    require(narrow.ndim == 1 and (narrow == routes).all(), "its routes are of the wrong type")
+    return narrow.view(ROUTES.dtype)
+
+
 def _checked(records: Records, schema: Schema) -> Records:
     require(records.dtype == schema.dtype and records.ndim == 1, f"its {schema.name} are of the wrong type")
     return records
 
 
+def _read_routes(reader: ChunkReader) -> Iterator[NDArray[np.int32] | None]:
+    """The routes of each block's handlings."""
+    table, row = Table(reader, ROUTES) if "routes" in reader.index else None, 0
+    for block in reader.index["blocks"]:
+        if "routes" not in block:
+            yield None
+            continue
+        first, row = row, row + whole(block["routes"])
+        if table is None or row > table.length:
+            raise ValueError("its blocks have more routes than it holds")
+        yield table.rows(first, row)["route"]
+    require(table is None or row == table.length, "its rows are miscounted")
+
+
 def _read_blocks(reader: ChunkReader) -> Iterator[Block]:
     stretches, handlings = Table(reader, STRETCHES), Table(reader, HANDLINGS)
     stretch_row = handling_row = 0
-    for block in reader.index["blocks"]:
+    for block, routes in zip(reader.index["blocks"], _read_routes(reader), strict=True):
         motion = PagedMotion(reader, stretches, stretch_row, block)
         first_handling, handling_row = handling_row, handling_row + whole(block["handlings"])
         stretch_row = motion.stop_row
@@ -137,5 +168,5 @@ def _read_blocks(reader: ChunkReader) -> Iterator[Block]:
             for track, charger, start, end in block.get("chargings", ())
         ]
         handled = handlings.rows(first_handling, handling_row)
-        yield Block(float(block["duration"]), motion, handled, successor, np.array(spells, CHARGING))
+        yield Block(float(block["duration"]), motion, handled, successor, np.array(spells, CHARGING), routes)
     require((stretch_row, handling_row) == (stretches.length, handlings.length), "its rows are miscounted")

@@ -34,6 +34,8 @@ class Column:
     """That option's value."""
     unless: tuple["Column", ...] = ()
     """Columns that together make this one optional."""
+    only_with: tuple["Column", ...] = ()
+    """Columns without all of which this one is not read."""
     fallback: str | None = None
     """A plain heading that may mean something else, and so gives way to any other but a line's number."""
 
@@ -132,7 +134,7 @@ def locate(header: Split, columns: Sequence[Column], report: Report) -> dict[str
     positions: dict[str, int] = {}
     for column in columns:
         rivals = [i for i in column.candidates(header.cells) if column.choice or i not in taken]
-        if rivals:
+        if rivals and all(other.candidates(header.cells) for other in column.only_with):
             positions[column.name] = _choose(header, column, rivals, report)
     left = [cell if i not in taken else "" for i, cell in enumerate(header.cells)]
     robbed = absent(header._replace(cells=left), [c for c in columns if c.name not in positions])

@@ -8,35 +8,17 @@ from typing import NamedTuple, Unpack
 from ccmp import limits
 from ccmp.io.tables.cells import Cell, Row, Rows, text_of
 from ccmp.io.tables.entries import Entries
-from ccmp.io.tables.header import Column, chosen_columns, plain
+from ccmp.io.tables.header import chosen_columns, plain
 from ccmp.io.tables.names import NameColumn
 from ccmp.io.tables.opening import open_table
 from ccmp.io.tables.options import TableOptions
+from ccmp.io.tables.order_columns import DUE, ENDS, LOAD, ORDER, RELEASE, warn_of_unread
 from ccmp.io.tables.quantities import BadValue
 from ccmp.io.tables.table import Table
 from ccmp.io.tables.times import DAY, Times
 from ccmp.io.text import quoted
-from ccmp.layout.wording import listing
 from ccmp.model import InputError, Order, OrderLine, Orders, Source
 
-LOAD = "load"
-"""The product of a row that says only where to take something from and to."""
-
-_ORDER = Column(
-    "order",
-    "order id, order number, order no, order ref, invoice, invoice id, invoice number, invoice no, "
-    "Auftrag, Auftragsnummer, Bestellnummer, commande, pedido",
-)
-_RELEASE = Column(
-    "release",
-    "released, released at, release time, release date, date, time, datetime, timestamp, order date, "
-    "order time, invoice date, created, created at, arrival, arrival time, Datum, Zeit, Uhrzeit, fecha",
-)
-_DUE = Column("due", "due at, due by, due time, due date, deadline, ship by, cutoff, Termin", required=False)
-_ENDS = (
-    Column("from", "origin, source, pickup", required=False),
-    Column("to", "destination, delivery", required=False),
-)
 _DATE_WORDS = ("date", "datum", "fecha", "termin")
 
 
@@ -62,8 +44,8 @@ def read_orders(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -
 
     Times are seconds, or dates and times, of which the earliest release is time 0. Orders come by release.
     """
-    goods = [replace(column, unless=_ENDS) for column in chosen_columns(options)]
-    columns = [_ORDER, _RELEASE, _DUE, *_ENDS, *goods]
+    goods = [replace(column, unless=ENDS) for column in chosen_columns(options)]
+    columns = [ORDER, RELEASE, DUE, *ENDS, *goods]
     with open_table(path, "orders file", columns, limits.KEPT_LINES, options) as table:
         entries = Entries(table, {"product": -2, "quantity": -1, **table.positions}, options.get("returns"))
         book = _Book(table)
@@ -79,7 +61,7 @@ def read_orders(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -
 def _batches(table: Table) -> Iterator[Rows]:
     if not {"from", "to"} <= table.positions.keys():
         return table.batches()
-    _warn_of_unread(table)
+    warn_of_unread(table)
     return ((lines, [_completed(row, table.positions) for row in rows]) for lines, rows in table.batches())
 
 
@@ -94,17 +76,6 @@ def _completed(cells: Row, at: Mapping[str, int]) -> Row:
     return row
 
 
-def _warn_of_unread(table: Table) -> None:
-    """A quantity under a heading that is not known must not become 1 in silence."""
-    lacking = [name for name in ("product", "quantity") if name not in table.positions]
-    read = table.positions.values()
-    unread = [quoted(cell) for i, cell in enumerate(table.header.cells) if i not in read and text_of(cell)]
-    if lacking and unread:
-        message = f"there is no {' or '.join(lacking)} column, and {listing(unread)} went unread."
-        fix = f"If that is wrong, name the heading with {' or '.join(f'--{n}-column' for n in lacking)}."
-        table.report.warn("table-unread", table.header.line, message, fix)
-
-
 class _Book:
     """Gathers rows into orders. An order's rows need not be together."""
 
@@ -116,7 +87,7 @@ class _Book:
             NameColumn(f"`{end.name}` place", self._at[end.name], table.report)
             if end.name in self._at
             else None
-            for end in _ENDS
+            for end in ENDS
         ]
         self._times = Times(table.header.delimiter, table.report)
         self._dated: dict[str, bool] = {

@@ -5,7 +5,7 @@ import io
 from collections.abc import Sequence
 
 from ccmp.io.formula_guard import guarded
-from ccmp.io.tables.orders import LOAD
+from ccmp.io.tables.order_columns import LOAD
 from ccmp.model import Order
 
 

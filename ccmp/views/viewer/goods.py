@@ -9,7 +9,7 @@ import numpy as np
 
 from ccmp.model import Records
 from ccmp.playback.cargo import NO_LOT, Cargo
-from ccmp.playback.passes import Indices, Pass, Playback, malformed
+from ccmp.playback.passes import Indices, Pass, Playback
 from ccmp.playback.usage import Deliveries
 from ccmp.views.viewer.spans import Part, by_robot, firsts, ticks
 
@@ -27,9 +27,8 @@ class Goods:
     """Remembers the last pass that it worked out, since neighbouring clips mostly share one."""
 
     def __init__(self, playback: Playback) -> None:
-        site, self._service = playback.plan.site, playback.plan.service
+        self._service = playback.plan.service
         self._playback, self._cargo, self._deliveries = playback, Cargo(playback), Deliveries(playback)
-        self._shelves = {name: len(site.stations) + index for index, name in enumerate(site.shelves)}
         orders = self._service.orders if self._service else ()
         self._lines = [(line.product, order.name) for order in orders for line in order.lines]
         self._latest: _Moved | None = None
@@ -88,17 +87,8 @@ class Goods:
     def _moved(self, at: Pass) -> _Moved:
         if self._latest is None or self._latest.at != at:
             reel, drivers = self._playback.reels[at.run], self._playback.drivers(at)
-            lots, at_shelf = self._cargo.moved(at, drivers[np.newaxis])[0], reel.handlings["at_shelf"]
-            places = reel.handlings["place"].astype(np.intp)
-            places[at_shelf] = self._shelves_of(lots[at_shelf])
+            lots = self._cargo.moved(at, drivers[np.newaxis])[0]
+            places = self._cargo.places(at.run, lots)
             items = self._service.lines.astype(np.intp) if self._service else lots
             self._latest = _Moved(at, drivers[reel.tracks], items, places)
         return self._latest
-
-    def _shelves_of(self, lots: Indices) -> Indices:
-        distinct, group = np.unique(lots, return_inverse=True)
-        try:
-            shelves = [self._shelves[self._cargo.lots[lot].shelf] for lot in distinct.tolist()]
-        except KeyError:
-            raise malformed("a lot lies on no shelf of the site") from None
-        return np.array(shelves, np.intp)[group]

@@ -31,7 +31,7 @@ def describe_plan(playback: Playback, progress: Progress) -> dict[str, object]:
         "site": _describe_site(plan.site, origin),
         "planner": plan.planner,
         "robots": [robot_name(index) for index in range(plan.robots)],
-        "products": len(plan.workload.demand),
+        "products": len(plan.workload.products),
         "duration": duration,
         "makespan": plan.makespan,
         "lowerBound": plan.lower_bound,
@@ -130,4 +130,6 @@ def _shelf_units(plan: Plan) -> list[int]:
     for manifest in plan.manifests:
         for lot in manifest:
             units[lot.shelf] += lot.units
+    for route, count in plan.workload.routes.items():
+        units.update(dict.fromkeys(route, count))
     return [units[name] for name in plan.site.shelves]

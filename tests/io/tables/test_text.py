@@ -64,7 +64,7 @@ WARNED = {
     "product-column": "item,product,qty\n1,bolt,42\n2,007,12\n",
     "quantity-column": "SKU,units,quantity\nbolt,kg,42\n007,kg,12\n",
     "note": "product,quantity,note\nbolt,42,\n007,12,\n,,call Jo\n",
-    "short-row": "order,product,quantity,price\n1,bolt,42,0.1\n2,007,12\n",
+    "short-row": "batch,product,quantity,price\n1,bolt,42,0.1\n2,007,12\n",
 }
 
 
@@ -211,11 +211,13 @@ def test_what_the_csv_module_writes_is_read_back(rows, delimiter, quoting):
     ("name", "products", "units"),
     [("picking_route_df_lines.csv", 1050, 5425), ("online_retail_year_totals.csv", 3941, 5_660_981)],
 )
+@pytest.mark.filterwarnings("ignore:.*went unused")
 def test_real_order_files_read_as_they_are(shared, name, products, units):
     workload = read_workload(shared / "public" / "orders" / name)
     assert (len(workload.demand), workload.units) == (products, units)
 
 
+@pytest.mark.filterwarnings("ignore:.*went unused")
 def test_real_returns_are_refused_until_told_what_to_do(shared):
     path = shared / "public" / "orders" / "online_retail_2010-12-01.csv"
     with pytest.raises(InputError, match=r":143: the quantity '-1' is negative.*lines 156, 237"):

@@ -2,7 +2,7 @@ import pytest
 
 from tests.io.tables.files import CLEAN, PLAIN, demand, refusal
 
-WIDE = "order,product,quantity\n1,bolt,40\n1,007,12\n2,bolt,2\n"
+WIDE = "batch,product,quantity\n1,bolt,40\n1,007,12\n2,bolt,2\n"
 LABELS = [
     "Total",
     "TOTAL:",
@@ -23,7 +23,7 @@ SKIPPED = {
     "count of products": WIDE + "Total,3,54\n",
     "uncommon label and a count": WIDE + "** Total **,3,54\n",
     "Excel's subtotals": "SKU,qty\nbolt,40\nbolt,2\nbolt Total,42\n007,12\n007 Total,12\nGrand Total,54\n",
-    "subtotals by order": "order,SKU,qty\n1,bolt,40\n1,007,12\n1 Total,,52\n2,bolt,2\n2 Total,,2\n",
+    "subtotals by batch": "batch,SKU,qty\n1,bolt,40\n1,007,12\n1 Total,,52\n2,bolt,2\n2 Total,,2\n",
     "a pivot table": "SKU,day,qty\nbolt,Mon,40\nbolt,Tue,2\nbolt,Total,42\n007,Mon,12\n007,Total,12\n",
     "SAP's stars": "SKU,qty\nbolt,40\nbolt,2\n* bolt,42\n007,12\n* 007,12\n**,54\n",
     **{

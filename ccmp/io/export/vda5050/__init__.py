@@ -3,8 +3,6 @@
 import os
 from collections.abc import Iterator
 
-import numpy as np
-
 from ccmp.execution.excerpts import Excerpts, executable
 from ccmp.execution.order import sections
 from ccmp.execution.paths import Excerpt
@@ -12,7 +10,7 @@ from ccmp.execution.updates import find_updates
 from ccmp.io.atomic import replacing
 from ccmp.io.export.vda5050.messages import DIALECTS, Errand, Fleet, Spell
 from ccmp.kinematics.pid import control_step
-from ccmp.model import InputError, Plan, Progress, silent
+from ccmp.model import InputError, Plan, Progress, locations, silent
 from ccmp.playback.cargo import Cargo
 from ccmp.playback.passes import Playback
 from ccmp.playback.window import listing_end
@@ -92,15 +90,11 @@ def _spells(plan: Plan, excerpt: Excerpt) -> list[Spell]:
 
 def _errands(excerpts: Excerpts, cargo: Cargo, excerpt: Excerpt) -> list[Errand]:
     """What each of the excerpt's handlings is."""
-    batches = excerpts.batches(excerpt.start, excerpt.end)
-    moved = [
-        cargo.moved(batch.at, batch.drivers)[:, excerpts.handlings_in(batch)].ravel() for batch in batches
-    ]
-    lots = (cargo.lots[lot] for lot in np.concatenate(moved).tolist())
-    stations = list(excerpts.playback.plan.site.stations)
-    return [
-        Errand(pick, at_shelf, lot.shelf if at_shelf else stations[place], lot.product)
-        for (place, pick, at_shelf), lot in zip(
-            excerpt.handlings[["place", "pick", "at_shelf"]].tolist(), lots, strict=True
-        )
-    ]
+    names = [place.name for place in locations(excerpts.playback.plan.site)]
+    lots, places = [], []
+    for batch in excerpts.batches(excerpt.start, excerpt.end):
+        moved, chosen = cargo.moved(batch.at, batch.drivers), excerpts.handlings_in(batch)
+        lots += moved[:, chosen].ravel().tolist()
+        places += cargo.places(batch.at.run, moved)[:, chosen].ravel().tolist()
+    rows = zip(excerpt.handlings[["pick", "at_shelf"]].tolist(), places, lots, strict=True)
+    return [Errand(pick, at_shelf, names[place], cargo.product(lot)) for (pick, at_shelf), place, lot in rows]
