@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from ccmp.flow.old.steady import SteadyFlow
+from ccmp.flow.old.timing import measure
 from ccmp.flow.shortage import holdings, require_stock
-from ccmp.flow.steady import SteadyFlow
 from ccmp.flow.supply import Supply
-from ccmp.flow.timing import measure
 from ccmp.layout import Layout, build_layout
 from ccmp.model import UNLIMITED, Site, UnservableError, Workload
 from ccmp.solvers import Solver

@@ -1,40 +1,52 @@
 """A steady flow in which queues are allowed for.
 
-A junction, station or lane that is busy for a share ρ of the run keeps about `c·ρ²/(1-ρ)` robots waiting, and
-their hours count against the fleet.
+A junction, station, road or single lane that is busy for a share ρ of the run keeps about `c·ρ²/(1-ρ)` robots
+waiting, and their hours count against the fleet.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 from ccmp.contracts import Contract, Expr, Var, compose, conjoin, total
 from ccmp.flow.bound import solve_relaxed
+from ccmp.flow.demand import Demand
+from ccmp.flow.network import FlowNetwork, Movement
 from ccmp.flow.rolling_contracts import RunFlow, charged_fleet, fleet_contract, traffic_system
-from ccmp.flow.timing import Movement, Timing
-from ccmp.layout import Layout
+from ccmp.flow.single_lanes import SingleLane
+from ccmp.flow.timing import ByLoad
 from ccmp.solvers import Solution, Solver
 
-LIGHT_LOAD = 0.3
-"""Up to this share of the run, waiting is in proportion to the load."""
-_LOADS = (0.0, LIGHT_LOAD, 0.5, 0.65, 0.78, 0.87, 0.93, 0.97)
-"""Shares of the run at which the queue's curve is bent."""
-_MERGING, _IN_FILE, _LANE = 0.2, 0.06, 0.1
-"""The queue's `c` where streams meet, where robots already come one behind another, and behind handling."""
+
+@dataclass(frozen=True)
+class Queueing:
+    """How robots queue."""
+
+    loads: tuple[float, ...] = (0.0, 0.3, 0.5, 0.65, 0.78, 0.87, 0.93, 0.97)
+    """Shares of the run at which a queue's curve is bent."""
+    merging: float = 0.2
+    """A queue's `c` where streams meet."""
+    in_file: float = 0.06
+    """Where robots already come one behind another."""
+    behind_handling: float = 0.1
+    single_lane: float = 0.4
+    sliver: float = 0.35
+    """Among other streams, a turn wastes this share of a swap in gaps that are too small to use."""
+    thrift: float = 0.2
+    """Weight on robot time in the objective, so that robots with time to spare still take the short way."""
+
+    @property
+    def light_load(self) -> float:
+        """Up to this share of the run, waiting is in proportion to the load."""
+        return self.loads[1]
+
+
+QUEUEING = Queueing()
+
 _ROUND_A_CORNER = 2**0.25 - 1
 """At a right angle two robots are nearest with each a separation/√2 from the junction, not a half."""
 _ACROSS = 2**0.5
 """Crossing another's path at full speed takes this many times as long as following."""
-_SLIVER = 0.35
-"""Among other streams, a turn wastes this share of a swap in gaps that are too small to use."""
-_THRIFT = 0.2
-"""Weight on robot time in the objective, so that robots with time to spare still take the short way."""
-
-
-def _usual_crossing(timing: Timing, movement: Movement, merging: bool) -> float:
-    """Robots on different roads must stay apart across the corner, so follow less closely than in file."""
-    if movement.angle:
-        return timing.crossing[movement] + (_ROUND_A_CORNER + _SLIVER * merging) * timing.swap
-    return timing.crossing[movement] * (_ACROSS if merging else 1.0)
 
 
 class Queue:
@@ -45,59 +57,95 @@ class Queue:
         self.waiting = Var(f"waiting at {name}", integer=False)
         load = Var(f"load on {name}", integer=False)
         self.definition = load - busy == 0
-        chords = []
-        for (x0, y0), (x1, y1) in pairwise((x, c * x * x / (1 - x)) for x in _LOADS):
+        self.chords: list[tuple[float, float]] = []
+        """The slope and the intercept of each straight piece of the curve."""
+        for (x0, y0), (x1, y1) in pairwise((x, c * x * x / (1 - x)) for x in QUEUEING.loads):
             slope = (y1 - y0) / (x1 - x0)
-            chords.append(self.waiting >= slope * load + (y0 - slope * x0) * makespan)
+            self.chords.append((slope, y0 - slope * x0))
+        curve = [self.waiting >= slope * load + intercept * makespan for slope, intercept in self.chords]
         self.contract = Contract(
-            f"queue at {name}", assumes=[load <= makespan], guarantees=[self.definition, *chords]
+            f"queue at {name}", assumes=[load <= makespan], guarantees=[self.definition, *curve]
         )
 
 
 class SteadyFlow:
-    """The contracts of a long run by so many robots. `visits` gives the shelf visits on a road.
+    """The contracts of a long run by so many robots, on a usual network.
 
-    If the run is `charging`, the fleet's hours include those on chargers.
+    Given the full charges that are `stored` in the fleet at the start, its hours include those on chargers.
     """
 
     def __init__(
-        self,
-        layout: Layout,
-        timing: Timing,
-        visits: Callable[[int], Expr],
-        robots: int,
-        *,
-        charging: bool = False,
+        self, network: FlowNetwork, demand: Demand, robots: int, *, stored: float | None = None
     ) -> None:
-        self.flow = flow = RunFlow(layout, timing, visits, loose_ends=False)
+        self.flow = flow = RunFlow(network, demand)
         self.robots = robots
-        site, robot = layout.site, layout.site.robot
-        self.queues = []
-        for name in site.junctions:
-            merging = len(layout.into[name]) > 1
-            movements = (m for road in layout.into[name] for m in flow.leaving[road])
-            busy = total(_usual_crossing(timing, m, merging) * flow.through(m) for m in movements)
-            self.queues.append(
-                Queue(f"junction {name}", busy, _MERGING if merging else _IN_FILE, flow.makespan)
-            )
-        for name in site.stations:
-            busy = (site.station_time + timing.swap) * flow.station_visits(name)
-            self.queues.append(Queue(f"station {name}", busy, _IN_FILE, flow.makespan))
-        for road, stops in flow.visits.items():
-            lane = layout.lanes[road]
-            passing = total(flow.through(m) for m in flow.leaving[road]) * (
-                robot.separation / robot.max_speed
-            )
-            # Handling blocks the lane, unless it takes so long that several robots had better stop at once.
-            alone = site.shelf_time + robot.max_speed / robot.max_accel
-            busy = passing + min(alone, max(alone / max(lane.capacity, 1), 2 * timing.swap)) * stops
-            self.queues.append(Queue(f"road {lane.index}", busy, _LANE, flow.makespan))
-        self.fleet = (charged_fleet if charging else fleet_contract)(
-            robots, flow, total(queue.waiting for queue in self.queues)
+        self.lane_queues = {lane: _lane_queue(lane, flow, robots) for lane in network.timing.single_lanes}
+        self.place_queues = [*_junction_queues(flow), *_station_queues(flow), *_road_queues(flow)]
+        self.queues = [*self.place_queues, *self.lane_queues.values()]
+        waiting = total(queue.waiting for queue in self.queues)
+        self.fleet = (
+            fleet_contract(robots, flow, waiting)
+            if stored is None
+            else charged_fleet(robots, flow, stored, waiting)
         )
 
-    def solve(self, workload: Contract, solver: Solver) -> Solution:
-        """The flow with the least makespan that meets the workload's contract."""
+    def solve(self, solver: Solver, *further: Contract) -> Solution:
+        """The flow with the least makespan that meets the demand, and any further contracts."""
         system = compose(traffic_system(self.flow), *(queue.contract for queue in self.queues), self.fleet)
-        objective = self.flow.makespan + _THRIFT / self.robots * self.flow.robot_time
-        return solve_relaxed(conjoin(system, workload), objective, solver)
+        objective = self.flow.makespan + QUEUEING.thrift / self.robots * self.flow.robot_time
+        return solve_relaxed(conjoin(system, self.flow.workload, *further), objective, solver)
+
+
+def _junction_queues(flow: RunFlow) -> Iterator[Queue]:
+    layout, timing = flow.network.layout, flow.timing
+
+    def usual(movement: Movement, merging: bool) -> ByLoad:
+        """Robots on different roads must stay apart across the corner, so follow less closely."""
+        empty, loaded = timing.crossing[movement]
+        if movement.angle:
+            swaps = _ROUND_A_CORNER + QUEUEING.sliver * merging
+            return empty + swaps * timing.swaps[0], loaded + swaps * timing.swaps[1]
+        return (empty * _ACROSS, loaded * _ACROSS) if merging else (empty, loaded)
+
+    for name in layout.site.junctions:
+        merging = len(layout.into[name]) > 1
+        seconds = {movement: usual(movement, merging) for movement in flow.across(name)}
+        c = QUEUEING.merging if merging else QUEUEING.in_file
+        yield Queue(f"junction {name}", flow.time_of(seconds, seconds), c, flow.makespan)
+
+
+def _station_queues(flow: RunFlow) -> Iterator[Queue]:
+    timing = flow.timing
+    for name, stops in timing.station_stops.items():
+        busy = total((timing.handling(stop) + timing.swap) * flow.handled[stop] for stop in stops)
+        yield Queue(f"station {name}", busy, QUEUEING.in_file, flow.makespan)
+
+
+def _road_queues(flow: RunFlow) -> Iterator[Queue]:
+    """Handling blocks a one-way road, unless it takes so long that several robots had better stop at once."""
+    network, timing = flow.network, flow.timing
+    empty, loaded = timing.robots
+    headway = timing.closest / empty.max_speed, timing.closest / loaded.max_speed
+    ramp = (empty.max_speed / empty.max_accel + loaded.max_speed / loaded.max_accel) / 2
+    for road in dict.fromkeys(network.links[stop.link].road for stop in network.stops if stop.at_shelf):
+        if road in network.reverse:
+            continue
+        lane, passing = network.layout.lanes[road], network.leaving[network.on_road[road][-1]]
+        busy = flow.time_of(passing, dict.fromkeys(passing, headway))
+        for stop in network.stops_along(road):
+            if stop.at_shelf:
+                alone = timing.handling(stop) + ramp
+                busy += min(alone, max(alone / max(lane.capacity, 1), 2 * timing.swap)) * flow.handled[stop]
+        yield Queue(f"road {lane.road}", busy, QUEUEING.behind_handling, flow.makespan)
+
+
+def _lane_queue(lane: SingleLane, flow: RunFlow, robots: int) -> Queue:
+    """A robot holds a lane from the junction at which it comes in. It never waits for itself."""
+    network, timing, inside = flow.network, flow.timing, set(lane.links)
+    coming = [m for link in lane.links for m in network.entering[link] if m.link not in inside]
+    busy = (
+        flow.time_of(coming, timing.crossing)
+        + flow.time_of((m for link in lane.links for m in network.leaving[link]), timing.travel)
+        + flow.stop_time(stop for link in lane.links for stop in network.stops_on[link])
+    )
+    return Queue(lane.name, busy / lane.holds, QUEUEING.single_lane * (1 - 1 / robots), flow.makespan)

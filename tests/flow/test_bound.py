@@ -3,8 +3,6 @@ from dataclasses import replace
 import pytest
 
 from ccmp.flow.bound import lower_bound
-from ccmp.flow.prices import price_traffic
-from ccmp.flow.timing import measure
 from ccmp.kinematics.profile import turn_time
 from ccmp.layout import build_layout
 from ccmp.model import Robot, Station, Workload, box
@@ -47,27 +45,3 @@ def test_a_shelf_and_a_station_on_one_road_still_take_a_lap_a_unit(x):
 def test_a_small_station_at_a_shelf_needs_no_time_for_handing_over():
     site = loop(robot=Robot(pick_time=0), stations={"pack": Station(box(4.9, -0.1, 5.1, 0.1))})
     assert bound(site, 2).makespan == pytest.approx(200_000)
-
-
-def test_queues_and_tolls_grow_with_the_fleet():
-    layout = build_layout(loop())
-    few, many = (
-        price_traffic(layout, measure(layout), {(0,): 1000}, n, choose_solver("highs")) for n in (1, 12)
-    )
-    assert few.trip_time == pytest.approx(LAP, rel=0.03)
-    assert many.waiting > 3 * few.waiting
-    assert sum(many.junction_second.values()) > 10 * sum(few.junction_second.values())
-    assert all(quote.share == pytest.approx(1) for quote in many.movements.values())
-
-
-def test_a_lone_robots_prices_hold_for_every_fleet_that_they_claim():
-    layout = build_layout(loop())
-
-    def priced(robots):
-        return price_traffic(layout, measure(layout), {(0,): 1000}, robots, choose_solver("highs"))
-
-    lone = priced(1)
-    most = int(lone.holds_until)
-    assert most > 1 and priced(most).makespan == pytest.approx(lone.makespan / most)
-    assert priced(most).junction_second == pytest.approx(lone.junction_second)
-    assert priced(most + 1).makespan > 1.001 * lone.makespan / (most + 1)

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ccmp.analysis.advice.forecast import FULLEST, Forecaster, Outlook
 from ccmp.analysis.advice.zones import Zone
 from ccmp.contracts import Var, total
-from ccmp.flow.rolling_contracts import Leg
-from ccmp.flow.steady import Queue, SteadyFlow
+from ccmp.flow.old.rolling_contracts import Leg
+from ccmp.flow.old.steady import Queue, SteadyFlow
 
 Floats = NDArray[np.float64]
 Loading = Callable[[Floats, float], Floats]

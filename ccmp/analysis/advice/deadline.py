@@ -7,7 +7,7 @@ from itertools import count
 from ccmp.analysis.advice.forecast import Demand, Forecaster
 from ccmp.contracts import Contract, LinearModel, Row, Var, compile_model, compose, conjoin, irreducible
 from ccmp.flow.bound import solve_relaxed
-from ccmp.flow.rolling_contracts import RunFlow, charged_fleet, traffic_system
+from ccmp.flow.old.rolling_contracts import RunFlow, charged_fleet, traffic_system
 from ccmp.model import PlanningError
 from ccmp.solvers import Solution, Solver, conflict
 

@@ -9,8 +9,8 @@ from ccmp.analysis.advice.deadline import conflicting_contracts, fewest_robots
 from ccmp.analysis.advice.forecast import Forecast, Forecaster, roads_of_shelves
 from ccmp.analysis.advice.results import ContractLoad, Deadline, Explanation, WhatIf
 from ccmp.flow.bound import Bound, lower_bound
+from ccmp.flow.old.timing import measure
 from ccmp.flow.supply import Supply
-from ccmp.flow.timing import measure
 from ccmp.layout import Layout
 from ccmp.model import Mode, Progress, Workload, silent
 from ccmp.solvers import Solver
@@ -131,7 +131,7 @@ def _contracts(case: _Case, robots: int) -> tuple[ContractLoad, ...]:
         (load for load in loads.values() if load.utilisation > 0 and not load.binds),
         key=lambda load: -round(load.utilisation, 6),
     )
-    return (*(loads[name] for name in binding), *others[:_OTHERS_LISTED])
+    return (*(loads[name] for name in binding if name in loads), *others[:_OTHERS_LISTED])
 
 
 def _changes(case: _Case, robots: int) -> Iterator[WhatIf]:

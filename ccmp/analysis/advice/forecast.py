@@ -8,9 +8,9 @@ from itertools import chain, groupby
 from typing import Protocol
 
 from ccmp.contracts import Contract, Expr, conjoin, total
-from ccmp.flow.rolling_contracts import RunFlow
-from ccmp.flow.steady import SteadyFlow
-from ccmp.flow.timing import Timing
+from ccmp.flow.old.rolling_contracts import RunFlow
+from ccmp.flow.old.steady import SteadyFlow
+from ccmp.flow.old.timing import Timing
 from ccmp.layout import Layout
 from ccmp.solvers import Solution, Solver
 

@@ -12,7 +12,7 @@ from ccmp.analysis.advice.forecast import Forecaster, Outlook
 from ccmp.analysis.advice.shelves import fill_zone
 from ccmp.analysis.advice.shelving import Shelving
 from ccmp.analysis.advice.zones import Zone, ZoneDemand, find_zones
-from ccmp.flow.timing import measure
+from ccmp.flow.old.timing import measure
 from ccmp.layout import Layout
 from ccmp.model import Lot, Mode, Progress, Site, UnservableError, Workload, silent
 from ccmp.solvers import Solver

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ccmp.analysis.advice.forecast import roads_of_shelves
 from ccmp.contracts import Constraint, Contract, Expr, Linear, Var, total
-from ccmp.flow.timing import Timing
+from ccmp.flow.old.timing import Timing
 from ccmp.layout import Layout
 
 _UNITS_IN_MODEL = 1_000

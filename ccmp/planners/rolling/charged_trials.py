@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ccmp.flow.prices import Prices
+from ccmp.flow.old.prices import Prices
 from ccmp.model import CcmpError, Progress, UnservableError, Workload
 from ccmp.model.durations import format_duration
 from ccmp.planners.rolling.assembly import book_jobs, to_block

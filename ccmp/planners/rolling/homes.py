@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.flow.prices import Prices
+from ccmp.flow.old.prices import Prices
 from ccmp.model import Mode
 from ccmp.planners.rolling.job import Floor, enlarged
 from ccmp.planners.rolling.market import Bin, Market, aim_at_berths, open_market

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.flow.prices import Prices
-from ccmp.flow.timing import Timing
+from ccmp.flow.old.prices import Prices
+from ccmp.flow.old.timing import Timing
 from ccmp.model import Mode
 from ccmp.planners.rolling.bookings import STEP, WAIT, empty_bookings
 from ccmp.planners.rolling.market import Bin, open_market, reprice

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.flow.prices import Prices
+from ccmp.flow.old.prices import Prices
 from ccmp.jit import bare_kernel, inline_kernel, wide
 from ccmp.model import Records
 from ccmp.planners.rolling.bookings import AT_SHELF, AT_STATION, DRIVE, TURN, WAIT

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.flow.prices import Prices, allocate_stock, price_traffic
+from ccmp.flow.old.prices import Prices, allocate_stock, price_traffic
 from ccmp.flow.supply import Supply
 from ccmp.planners.rolling.homes import rank_homes
 from ccmp.planners.rolling.job import Floor

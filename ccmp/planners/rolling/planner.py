@@ -1,8 +1,8 @@
 """The rolling schedule, from a workload to a plan."""
 
 from ccmp.flow.bound import lower_bound
+from ccmp.flow.old.timing import measure
 from ccmp.flow.supply import Supply
-from ccmp.flow.timing import measure
 from ccmp.layout import Layout
 from ccmp.model import Progress, Site, UnservableError, Workload
 from ccmp.model.durations import format_duration

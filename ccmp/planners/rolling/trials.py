@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ccmp.flow.prices import Prices
+from ccmp.flow.old.prices import Prices
 from ccmp.model import CcmpError, Plan, PlanningError, Progress, Workload
 from ccmp.planners.planned import Planned
 from ccmp.planners.rolling.assembly import assemble, book_jobs, to_block

@@ -11,7 +11,7 @@ from ccmp.analysis.advice import slotting
 from ccmp.analysis.advice.averaging import cheapest_first
 from ccmp.analysis.advice.explanation import explain
 from ccmp.analysis.advice.zones import find_zones
-from ccmp.flow.timing import measure
+from ccmp.flow.old.timing import measure
 from ccmp.io.site.reader import read_site
 from ccmp.layout import build_layout
 from ccmp.model import Mode, Shelf, UnservableError, Workload, box

@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from ccmp.flow.prices import price_traffic
-from ccmp.flow.timing import measure
+from ccmp.flow.old.prices import price_traffic
+from ccmp.flow.old.timing import measure
 from ccmp.layout import build_layout
 from ccmp.planners.rolling import bookings as booked
 from ccmp.planners.rolling.blocks import robot_logs

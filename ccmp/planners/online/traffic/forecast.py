@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ccmp.flow.prices import Prices, price_traffic
+from ccmp.flow.old.prices import Prices, price_traffic
 from ccmp.flow.supply import Zone
 from ccmp.model.task import Task
 from ccmp.planners.online.traffic.tariff import Tariff

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from ccmp.engine.plan_builder import PlanBuilder, Pose
-from ccmp.flow.timing import measure
+from ccmp.flow.old.timing import measure
 from ccmp.model import PlanningError, Site, UnservableError
 from ccmp.model.location import Kind, Location
 from ccmp.model.task import Task

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.flow.prices import Prices
+from ccmp.flow.old.prices import Prices
 from ccmp.model.location import Kind, Location
 from ccmp.planners.online.traffic.chores import Places
 from ccmp.planners.online.traffic.kernels import raise_near
