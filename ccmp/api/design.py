@@ -6,7 +6,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Unpack
 
-from ccmp.api.inputs import read_demand, require_count, table_file
+from ccmp.api.inputs import read_demand, require_count, require_ends, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.design.outcome import Change
 from ccmp.io.tables import TableOptions, check_options
@@ -78,13 +78,10 @@ def design_site(
     _require_counts({"robots": robots, "trials": trials})
     check_options(options)
     wanted = None if workload is None else read_demand(workload, options)
-    if wanted is not None and wanted.transports:
-        raise InputError(
-            f"{wanted.source.locate('route', '→'.join(wanted.transports[0].route))}`design` improves roads "
-            "for products from stock, and cannot weigh transports. Leave out --workload, or those rows."
-        )
     chosen = choose_solver(solver)
     given = read_site(site)
+    if wanted is not None:
+        require_ends(wanted, given)
     require_uncrowded(replace(given, roads=(), junctions={}) if afresh else given)
     require_output(output, [site, *given.source.includes, table_file(workload)])
     if graph and given.roads and not afresh:

@@ -29,7 +29,8 @@ def explain_workload(
     cover the workload, and `PlanningError` if a solver fails.
     """
     from ccmp.analysis.advice.explanation import explain
-    from ccmp.planners.scope import traffic_layout
+    from ccmp.layout import build_layout
+    from ccmp.planners.scope import require_plannable
     from ccmp.solvers import choose_solver
 
     require_count("The number of robots", robots)
@@ -39,5 +40,6 @@ def explain_workload(
     progress("Checking the site", None)
     model = read_sound_site(site, stock)[0]
     require_ends(wanted, model)
-    layout = traffic_layout(model)
+    require_plannable(model)
+    layout = build_layout(model)
     return explain(layout, wanted, robots=robots, time_limit=time_limit, solver=chosen, progress=progress)

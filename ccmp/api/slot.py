@@ -19,6 +19,7 @@ class Slotting:
     """`pick` or `sort`."""
     products: int
     units: int
+    """The products and units placed. Transports are not among them, but count in the makespans."""
     shelves: int
     """The shelves that were given a product."""
     most_on_a_shelf: int
@@ -60,7 +61,8 @@ def slot_products(
     """
     from ccmp.analysis.advice.slotting import place_products
     from ccmp.io.tables.stock_writer import write_stock
-    from ccmp.planners.scope import traffic_layout
+    from ccmp.layout import build_layout
+    from ccmp.planners.scope import require_plannable
     from ccmp.solvers import choose_solver
 
     require_count("The capacity", capacity)
@@ -76,8 +78,9 @@ def slot_products(
     progress("Checking the site", None)
     model = read_sound_site(site, None, stocked=False)[0]
     require_ends(wanted, model)
+    require_plannable(model)
     placed = place_products(
-        traffic_layout(model), wanted, capacity=capacity, robots=robots, solver=chosen, progress=progress
+        build_layout(model), wanted, capacity=capacity, robots=robots, solver=chosen, progress=progress
     )
     sorts = model.mode == Mode.SORT
     write_stock(((lot.shelf, lot.product, UNLIMITED if sorts else lot.units) for lot in placed.lots), output)
@@ -85,13 +88,13 @@ def slot_products(
     return Slotting(
         site=model.name,
         mode=model.mode.value,
-        products=len(wanted.products),
-        units=wanted.units,
+        products=len(wanted.demand),
+        units=sum(wanted.demand.values()),
         shelves=len(on_shelf),
         most_on_a_shelf=max(on_shelf.values()),
         split_products=sum(homes > 1 for homes in Counter(lot.product for lot in placed.lots).values()),
-        robots=placed.outlook.robots,
-        makespan=placed.outlook.makespan,
+        robots=placed.forecast.robots,
+        makespan=placed.forecast.makespan,
         even_robots=placed.even.robots,
         even_makespan=placed.even.makespan,
     )

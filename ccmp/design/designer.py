@@ -130,7 +130,7 @@ def _improve(
     progress: Progress,
 ) -> tuple[list[Arc], Gain]:
     site = assemble(network, arcs, grid)
-    judge = Judge(network.ground.site, site.shelves, goal.workload, goal.robots, goal.solver)
+    judge = Judge(network.ground.site, site, goal.workload, goal.robots, goal.solver)
 
     def evaluate(arcs: list[Arc], most_cramped: int) -> Trial | None:
         if grid is None and conflicts(network, arcs):

@@ -1,13 +1,12 @@
 """Judge a set of roads by the flow model, queues included."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from ccmp.flow.old.steady import SteadyFlow
-from ccmp.flow.old.timing import measure
+from ccmp.flow.demand import demand_of
+from ccmp.flow.network import flow_network
 from ccmp.flow.shortage import holdings, require_stock
-from ccmp.flow.supply import Supply
+from ccmp.flow.steady import SteadyFlow
 from ccmp.layout import Layout, build_layout
 from ccmp.model import UNLIMITED, Site, UnservableError, Workload
 from ccmp.solvers import Solver
@@ -27,29 +26,33 @@ class Score(NamedTuple):
 
 
 class Judge:
-    """Scores sites that differ only in their roads, and that serve these `shelves` of the given site."""
+    """Scores sites that differ only in their roads, and that serve the same places as `first` does."""
 
     def __init__(
-        self, site: Site, shelves: Collection[str], workload: Workload | None, robots: int, solver: Solver
+        self, site: Site, first: Site, workload: Workload | None, robots: int, solver: Solver
     ) -> None:
         self._robots, self._solver = robots, solver
-        self._shelves = {name: shelf for name, shelf in site.shelves.items() if name in shelves}
+        self._shelves = {name: shelf for name, shelf in site.shelves.items() if name in first.shelves}
         held = holdings(site)
-        self.even = workload is None or not held
+        self.even = workload is None or not (held or workload.transports)
         """Whether demand is taken to be spread evenly over the shelves."""
-        if workload is None or not held:
+        if workload is None or self.even:
             self._shelves = {name: replace(s, stock={name: UNLIMITED}) for name, s in self._shelves.items()}
-            demand = dict.fromkeys(self._shelves, _EVEN_UNITS)
+            self._workload = Workload(dict.fromkeys(self._shelves, _EVEN_UNITS))
             self.units_lost = 0
         else:
             require_stock(site, workload, held, site.shelves)
             demand = {
-                product: int(min(units, sum(n for shelf, n in held[product].items() if shelf in shelves)))
+                product: int(
+                    min(units, sum(n for shelf, n in held[product].items() if shelf in first.shelves))
+                )
                 for product, units in workload.demand.items()
             }
-            self.units_lost = workload.units - sum(demand.values())
-            """Units of the workload that only the shelves left out could have served."""
-        self._workload = Workload(demand)
+            served = {*first.shelves, *first.stations}
+            transports = tuple(each for each in workload.transports if served.issuperset(each.route))
+            self._workload = Workload(demand, transports)
+            self.units_lost = workload.units - self._workload.units
+            """Units of the workload that only the places left out could have served."""
         if not self._workload.units:
             raise UnservableError(
                 f"{site.source.locate('key', 'shelves')}no shelf that the roads reach has any work, so there "
@@ -61,10 +64,9 @@ class Judge:
         return build_layout(replace(site, shelves=self._shelves))
 
     def score(self, layout: Layout) -> Score:
-        roads = {shelf: [span.road for span in spans] for shelf, spans in layout.shelf_spans.items()}
-        supply = Supply(layout.site, self._workload, roads)
-        model = SteadyFlow(layout, measure(layout), supply.visits, self._robots)
-        solution = model.solve(supply.contract, self._solver)
+        network = flow_network(layout, stocked=bool(self._workload.demand), routes=self._workload.routes)
+        model = SteadyFlow(network, demand_of(network, self._workload), self._robots)
+        solution = model.solve(self._solver)
         makespan = max(solution.value(model.flow.makespan), 1e-9)
         return Score(solution.objective, 3600 * self._workload.units / makespan, cramped_places(layout))
 

@@ -8,8 +8,8 @@ from ccmp.flow.demand import Demand, demand_of
 from ccmp.flow.network import FlowNetwork, relaxed_network
 from ccmp.flow.rolling_contracts import RunFlow, charged_fleet, traffic_system
 from ccmp.layout import Layout
-from ccmp.model import PlanningError, Workload
-from ccmp.solvers import Solution, Solver
+from ccmp.model import PlanningError, UnservableError, Workload
+from ccmp.solvers import Solution, Solver, Status
 
 _NOTABLE = 0.01
 """A contract binds if it accounts for this share of the bound."""
@@ -55,6 +55,11 @@ def whole_system(flow: RunFlow, robots: int) -> Contract:
 def solve_relaxed(contract: Contract, objective: Linear, solver: Solver) -> Solution:
     """Solve a whole-run model, which always has an optimum on a sound layout, allowing fractions."""
     solution = solver.solve(compile_model(contract, minimize=objective).relaxed())
+    if solution.status is Status.INFEASIBLE:
+        raise UnservableError(
+            "The roads do not lead from every pick to its drop, and on to the next pick. Join them up; "
+            "`ccmp validate` shows where they part."
+        )
     if not solution.found:
         raise PlanningError(
             f"{solution.solver} ended as {solution.status.value} on the traffic model. Try another --solver."

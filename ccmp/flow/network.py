@@ -5,6 +5,7 @@ allows all that the verifier does, in the least time, and gives the lower bound.
 """
 
 from collections.abc import Iterable
+from copy import copy
 
 from ccmp.flow.least_timing import LeastTiming
 from ccmp.flow.links import Link, Movement
@@ -35,7 +36,17 @@ class FlowNetwork(StreamGraph):
 
     def __init__(self, layout: Layout, stocked: bool, routes: Iterable[Route], *, relaxed: bool) -> None:
         super().__init__(layout, stocked, routes, relaxed)
-        self.timing: Timing = LeastTiming(self) if relaxed else UsualTiming(self)
+        self.timing = self._measure()
+
+    def with_handling(self, *, stations: float = 1.0, shelves: float = 1.0) -> "FlowNetwork":
+        """The same network, where handling takes so many times as long."""
+        changed = copy(self)
+        changed.timing = self._measure()
+        changed.timing.handling_factors = stations, shelves
+        return changed
+
+    def _measure(self) -> Timing:
+        return LeastTiming(self) if self.relaxed else UsualTiming(self)
 
 
 def flow_network(layout: Layout, *, stocked: bool, routes: Iterable[Route] = ()) -> FlowNetwork:

@@ -38,6 +38,8 @@ class Timing(ABC):
         self.swaps = tuple(2 * math.sqrt(closest / robot.max_accel) for robot in self.robots)
         """The least time for one robot to pull away from a spot and the next to come to rest on it."""
         self.docks = find_docks(graph, closest)
+        self.handling_factors = 1.0, 1.0
+        """Handling takes this many times as long as the site says, at stations and at shelves."""
 
     @cached_property
     def travel(self) -> dict[Movement, ByLoad]:
@@ -81,10 +83,9 @@ class Timing(ABC):
         return sum(self.swaps) / 2
 
     def handling(self, stop: Stop) -> float:
-        site = self.graph.layout.site
-        if stop.location is None:
-            return site.shelf_time
-        return stop.location.handling_time(site, pick=stop.pick)
+        site, place = self.graph.layout.site, stop.location
+        seconds = site.shelf_time if place is None else place.handling_time(site, pick=stop.pick)
+        return seconds * self.handling_factors[stop.at_shelf]
 
     def abreast(self, road: int) -> float:
         """The robots that can stand on a road."""

@@ -5,7 +5,7 @@ import pytest
 from ccmp.design import scoring
 from ccmp.design.designer import Goal, design
 from ccmp.layout import build_layout
-from ccmp.model import Road, Shelf, UnservableError, Workload, box
+from ccmp.model import Road, Route, Shelf, Transport, UnservableError, Workload, box
 from ccmp.solvers import choose_solver
 from tests.design.floors import RACKS, drawn, errors, graph, random_graph, random_grid
 
@@ -22,10 +22,21 @@ def test_each_workload_gets_the_roads_that_suit_it_and_every_shelf_is_still_serv
     workloads = [Workload({"bolt": 300}), Workload({"nut": 300})]
     designs = [design(floor, goal=Goal(4, HIGHS, workload, 40)) for workload in workloads]
     for workload, own, other in zip(workloads, designs, designs[::-1], strict=True):
-        judge = scoring.Judge(floor, floor.shelves, workload, 4, HIGHS)
+        judge = scoring.Judge(floor, floor, workload, 4, HIGHS)
         assert own.gain.after > own.gain.before and not own.gain.even
         assert own.gain.after > judge.score(judge.lay_out(other.site)).rate
         assert (own.site.shelves, own.changes, errors(own.site)) == (floor.shelves, (), [])
+
+
+def test_roads_are_improved_for_transports_and_those_to_a_lost_place_are_counted():
+    floor = drawn(RACKS)
+    transports = (Transport("bolt", Route("S3_5", "S11_8"), 300),)
+    gain = design(floor, goal=Goal(4, HIGHS, Workload({}, transports), 40)).gain
+    assert gain.after > gain.before and not gain.even
+    walled = drawn("#@### #.### ..... E.@.. .....")
+    (station,) = walled.stations
+    both = Workload({}, tuple(Transport("nut", Route(shelf, station), 7) for shelf in ("S1_4", "S2_1")))
+    assert design(walled, goal=Goal(2, HIGHS, both, 2)).gain.units_lost == 7
 
 
 def test_the_same_input_gives_the_same_site_in_the_trials_allowed(monkeypatch):

@@ -6,17 +6,18 @@ and mixes a little of that into the flow so far. A bounty at each station evens 
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ccmp.analysis.advice.forecast import FULLEST, Forecaster, Outlook
-from ccmp.analysis.advice.zones import Zone
-from ccmp.contracts import Var, total
-from ccmp.flow.old.rolling_contracts import Leg
-from ccmp.flow.old.steady import Queue, SteadyFlow
+from ccmp.analysis.advice.forecast import FULLEST, Forecast, Forecaster
+from ccmp.analysis.advice.zones import ShelfZone
+from ccmp.contracts import Contract, Var, total
+from ccmp.flow.demand import Demand
+from ccmp.flow.network import Zone
+from ccmp.flow.steady import SteadyFlow
 
 Floats = NDArray[np.float64]
 Loading = Callable[[Floats, float], Floats]
@@ -66,9 +67,9 @@ class _Tree:
 
 
 class _Queues:
-    """The queues of a steady flow, as arrays over the given columns."""
+    """The queues of a steady flow, as arrays over the given columns, on top of a fixed `background`."""
 
-    def __init__(self, model: SteadyFlow, column: dict[Var, int]) -> None:
+    def __init__(self, model: SteadyFlow, column: dict[Var, int], background: Floats) -> None:
         entries = [
             (row, column[var], seconds)
             for row, queue in enumerate(model.queues)
@@ -76,13 +77,16 @@ class _Queues:
             if var in column
         ]
         self._row, self._column, self._seconds = (np.array(values) for values in zip(*entries, strict=True))
-        chords = np.array([list(_chords(queue, model.flow.makespan)) for queue in model.queues])
-        self._slopes, self._intercepts = np.moveaxis(chords, -1, 0)
-        self._columns = len(column)
+        self._slopes, self._intercepts = np.moveaxis(
+            np.array([queue.chords for queue in model.queues]), -1, 0
+        )
+        self._columns, self._background = len(column), background
 
     def settle(self, uses: Floats, work: float, robots: int) -> tuple[float, float, Floats]:
         """The makespan and robot time of a flow, and the waiting that one more use of each column adds."""
-        busy = np.bincount(self._row, self._seconds * uses[self._column], len(self._slopes))
+        busy = self._background + np.bincount(
+            self._row, self._seconds * uses[self._column], len(self._slopes)
+        )
         makespan, rows = max(work / robots, float(busy.max()) / FULLEST), np.arange(len(busy))
         while True:  # Newton's method, on a convex curve with straight pieces
             chord = (self._slopes * busy[:, None] + self._intercepts * makespan).argmax(axis=1)
@@ -94,61 +98,74 @@ class _Queues:
             makespan = needed
 
 
-def _chords(queue: Queue, makespan: Var) -> Iterable[tuple[float, float]]:
-    """The slope and intercept of each guarantee `waiting >= slope * load + intercept * makespan`."""
-    for constraint in queue.contract.guarantees:
-        if queue.waiting in constraint.terms:
-            intercept = -constraint.terms.get(makespan, 0.0)
-            (load,) = constraint.terms.keys() - {queue.waiting, makespan}
-            yield -constraint.terms[load], intercept
-
-
 class AveragedFlow:
-    """The steady flow's costs and queues on a graph whose nodes are the roads and then the station stops."""
+    """The stocked stream's costs and queues, on a graph whose nodes are the links and then the station stops.
 
-    def __init__(self, forecaster: Forecaster, zones: Sequence[Zone]) -> None:
-        layout, timing = forecaster.layout, forecaster.timing
-        self._forecaster, self._roads = forecaster, len(layout.lanes)
-        visits = [Var(f"visits on road {lane.index}") for lane in layout.lanes]
-        model = SteadyFlow(layout, timing, lambda road: total([visits[road]]), 1)
-        flow = model.flow
-        moving = {movement: flow.moving[movement, Leg.TO_SHELF] for movement in timing.movements}
-        column = {var: k for k, var in enumerate([*visits, *moving.values(), *flow.served.values()])}
+    Transports are routed once, on their own, and are then fixed traffic.
+    """
+
+    def __init__(
+        self,
+        forecaster: Forecaster,
+        zones: Sequence[ShelfZone],
+        transports: Mapping[Zone, float],
+        robots: int | None,
+    ) -> None:
+        network, robots = forecaster.network, robots or forecaster.most_robots
+        self._forecaster, self._links = forecaster, len(network.links)
+        visits = [Var(f"visits on link {link}") for link in range(self._links)]
+        model = SteadyFlow(
+            network, Demand(Contract("workload"), lambda link: total([visits[link]]), {}), robots
+        )
+        flow, (to_shelf, to_station, *_) = model.flow, network.legs
+        served = {
+            stop: var for stop, var in flow.handled.items() if stop.stream == 0 and isinstance(var, Var)
+        }
+        moving = [flow.moving[m, leg] for m in network.movements for leg in (to_shelf, to_station)]
+        column = {var: k for k, var in enumerate([*visits, *moving, *served.values()])}
         working = flow.working_time().terms
         self._work = np.array([working.get(var, 0.0) for var in column])
-        self._queues = _Queues(model, column)
+        self._fixed_work, background = 0.0, np.zeros(len(model.queues))
+        if transports:
+            alone = SteadyFlow(network, Demand(Contract("workload"), lambda _: total(()), transports), robots)
+            value = alone.solve(forecaster.solver).value
+            self._fixed_work = value(alone.flow.working_time())
+            background = np.array([value(queue.busy) for queue in alone.queues])
+        self._queues = _Queues(model, column, background)
 
-        self._stations = range(self._roads, self._roads + len(flow.served))
+        self._stations = range(self._links, self._links + len(served))
         self._onward: list[list[_Arc]] = [[] for _ in range(self._stations.stop)]
         self._backward: list[list[_Arc]] = [[] for _ in range(self._stations.stop)]
-        for movement, var in moving.items():
-            self._onward[movement.road].append(_Arc(movement.onto, column[var]))
-            self._backward[movement.onto].append(_Arc(movement.road, column[var]))
-        for node, ((_, road), var) in zip(self._stations, flow.served.items(), strict=True):
-            self._onward[node] = self._onward[road]
-            self._backward[node].append(_Arc(road, column[var]))
-        widest = max(len(zone.roads) for zone in zones)
-        self._zone_roads = np.array([(zone.roads * widest)[:widest] for zone in zones])
+        for m in network.movements:
+            self._onward[m.link].append(_Arc(m.onto, column[flow.moving[m, to_shelf]]))
+            self._backward[m.onto].append(_Arc(m.link, column[flow.moving[m, to_station]]))
+        for node, (stop, var) in zip(self._stations, served.items(), strict=True):
+            self._onward[node] = self._onward[stop.link]
+            self._backward[node].append(_Arc(stop.link, column[var]))
+        widest = max(len(zone.links) for zone in zones)
+        self._zone_links = np.array([(zone.links * widest)[:widest] for zone in zones])
 
-    def solve(self, loading: Loading, robots: int, report: Callable[[float], None]) -> tuple[Outlook, Floats]:
+    def solve(
+        self, loading: Loading, robots: int, report: Callable[[float], None]
+    ) -> tuple[Forecast, Floats]:
         """What at most so many robots can be expected to achieve, and the units from each zone."""
-        forecaster = self._forecaster
+        forecaster, network = self._forecaster, self._forecaster.network
         robots = min(robots, forecaster.most_robots)
-        a_stop = forecaster.layout.site.station_time + forecaster.timing.swap
+        a_stop = network.layout.site.station_time + network.timing.swap
         makespan = robot_time = forecaster.units * a_stop / min(robots, len(self._stations))
         uses, tolls = np.zeros_like(self._work), np.zeros_like(self._work)
-        loads, bounty = np.zeros(len(self._zone_roads)), np.zeros(len(self._stations))
+        loads, bounty = np.zeros(len(self._zone_links)), np.zeros(len(self._stations))
         for step in range(_STEPS):
             report(step / _STEPS)
             lane = forecaster.lane_units(makespan)
             new_uses, new_loads, surplus = self._cheapest(self._work + tolls, bounty, loading, lane)
             share = 2 / (step + 2)
             uses, loads = uses + share * (new_uses - uses), loads + share * (new_loads - loads)
-            work = float((self._work * uses).sum())
-            makespan, robot_time, tolls = self._queues.settle(uses, work, robots)
-            most = max(float(np.abs(surplus).max()), forecaster.units / len(self._stations))
-            bounty += _BOUNTY / math.sqrt(step + 1) * work / forecaster.units * surplus / most
-        return Outlook(makespan, robot_time, forecaster.units, robots), loads
+            work, units = float((self._work * uses).sum()), float(loads.sum())
+            makespan, robot_time, tolls = self._queues.settle(uses, work + self._fixed_work, robots)
+            most = max(float(np.abs(surplus).max()), units / len(self._stations))
+            bounty += _BOUNTY / math.sqrt(step + 1) * work / units * surplus / most
+        return Forecast(makespan, robot_time, forecaster.units, robots), loads
 
     def _cheapest(
         self, costs: Floats, bounty: Floats, loading: Loading, lane: float
@@ -157,13 +174,13 @@ class AveragedFlow:
         listed = costs.tolist()
         out = _Tree(self._onward, listed, dict(zip(self._stations, (-bounty).tolist(), strict=True)))
         back = _Tree(self._backward, listed, dict(zip(self._stations, bounty.tolist(), strict=True)))
-        trips = (np.add(out.cost, back.cost)[: self._roads] + costs[: self._roads])[self._zone_roads]
+        trips = (np.add(out.cost, back.cost)[: self._links] + costs[: self._links])[self._zone_links]
         loads = loading(trips.min(axis=1), lane)
-        roads = self._zone_roads[np.arange(len(trips)), trips.argmin(axis=1)]
-        visits = np.bincount(roads, loads, self._stations.stop).astype(float)
-        uses = visits[: self._roads].tolist() + [0.0] * (len(costs) - self._roads)
+        links = self._zone_links[np.arange(len(trips)), trips.argmin(axis=1)]
+        visits = np.bincount(links, loads, self._stations.stop).astype(float)
+        uses = visits[: self._links].tolist() + [0.0] * (len(costs) - self._links)
         surplus = back.carry(visits, uses) - out.carry(visits, uses)
-        return np.array(uses), loads, surplus[self._roads :]
+        return np.array(uses), loads, surplus[self._links :]
 
 
 def cheapest_first(demands: Iterable[int], places: Sequence[int]) -> Loading:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable
 from itertools import count
 
-from ccmp.analysis.advice.forecast import Demand, Forecaster
 from ccmp.contracts import Contract, LinearModel, Row, Var, compile_model, compose, conjoin, irreducible
-from ccmp.flow.bound import solve_relaxed
-from ccmp.flow.old.rolling_contracts import RunFlow, charged_fleet, traffic_system
+from ccmp.flow.bound import solve_relaxed, whole_system
+from ccmp.flow.demand import Demand
+from ccmp.flow.network import FlowNetwork
+from ccmp.flow.rolling_contracts import RunFlow
 from ccmp.model import PlanningError
 from ccmp.solvers import Solution, Solver, conflict
 
@@ -34,22 +35,22 @@ def fewest_robots(makespan: Callable[[int], float], limit: float, *, guess: int,
 
 
 def conflicting_contracts(
-    forecaster: Forecaster, demand: Demand, robots: int, limit: float
+    network: FlowNetwork, demand: Demand, robots: int, limit: float, solver: Solver
 ) -> tuple[str, ...]:
     """Contracts that cannot all hold within the limit, but can without any one of them; none if all can.
 
     What the roads guarantee, that they pass on every robot, counts as the one contract `conservation`.
     """
-    makespan, rows = _rows(forecaster, demand, robots)
+    makespan, rows = _rows(network, demand, robots)
     deadline = Row(makespan <= limit, _TIME_LIMIT, "guarantees")
-    suspects = _proof(_shortest(forecaster.solver, rows, makespan), makespan)
+    suspects = _proof(_shortest(solver, rows, makespan), makespan)
     try:
-        return conflict(forecaster.solver, LinearModel.of([deadline, *suspects]).relaxed())
+        return conflict(solver, LinearModel.of([deadline, *suspects]).relaxed())
     except PlanningError:  # HiGHS can fail to decide a model that only just has no solution
 
         def too_slow(names: list[str]) -> bool:
             kept = [row for row in suspects if row.contract in names]
-            return _shortest(forecaster.solver, kept, makespan).objective > limit
+            return _shortest(solver, kept, makespan).objective > limit
 
         return (_TIME_LIMIT, *irreducible(list(dict.fromkeys(row.contract for row in suspects)), too_slow))
 
@@ -60,17 +61,15 @@ def _shortest(solver: Solver, rows: list[Row], makespan: Var) -> Solution:
     )
 
 
-def _rows(forecaster: Forecaster, demand: Demand, robots: int) -> tuple[Var, list[Row]]:
+def _rows(network: FlowNetwork, demand: Demand, robots: int) -> tuple[Var, list[Row]]:
     """The bound's model. Visits are variables here, so that all demand is in the workload's contract."""
-    layout, timing = forecaster.layout, forecaster.timing
-    visits = {road: Var(f"visits on road {road}") for road in timing.shelf_stop}
-    flow = RunFlow(layout, timing, lambda road: visits[road] + 0, loose_ends=True)
-    wanted = Contract(_WORKLOAD, guarantees=[var == demand.visits(road) for road, var in visits.items()])
-    system = compose(traffic_system(flow), charged_fleet(robots, flow))
-    roads = {f"road {lane.road}" for lane in layout.lanes}
+    visits = {link: Var(f"visits on link {link}") for link in network.shelves_on}
+    flow = RunFlow(network, demand._replace(visits=lambda link: visits[link] + 0))
+    wanted = Contract(_WORKLOAD, guarantees=[var == demand.visits(link) for link, var in visits.items()])
+    roads = {f"road {road}" for road in network.layout.site.roads}
     return flow.makespan, [
         row._replace(contract=_CONSERVATION) if row.contract in roads and row.role == "guarantees" else row
-        for row in compile_model(conjoin(demand.contract, wanted, system)).rows
+        for row in compile_model(conjoin(flow.workload, wanted, whole_system(flow, robots))).rows
     ]
 
 

@@ -1,21 +1,17 @@
 """What a fleet can be expected to achieve, from the steady flow with its queues."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import chain, groupby
-from typing import Protocol
 
-from ccmp.contracts import Contract, Expr, conjoin, total
-from ccmp.flow.old.rolling_contracts import RunFlow
-from ccmp.flow.old.steady import SteadyFlow
-from ccmp.flow.old.timing import Timing
-from ccmp.layout import Layout
+from ccmp.contracts import Contract
+from ccmp.flow.demand import Demand
+from ccmp.flow.network import FlowNetwork
+from ccmp.flow.steady import QUEUEING, SteadyFlow
 from ccmp.solvers import Solution, Solver
 
-FULLEST = 0.97
-"""No place is busy for more than this share of a run, which is where the queues' curves end."""
+FULLEST = QUEUEING.loads[-1]
+"""No junction, station or road is busy for more than this share of a run, where the queues' curves end."""
 _LANE_A_ROBOT = 2
 """Traffic needs at least this many separations of road for each robot."""
 _SETTLED = 0.02
@@ -23,25 +19,14 @@ _SETTLED = 0.02
 _ROUNDING = 1e-6
 
 
-class Demand(Protocol):
-    """A workload as the flow sees it."""
-
-    @property
-    def contract(self) -> Contract:
-        """What the visits must add up to."""
-
-    def visits(self, road: int) -> Expr:
-        """The shelf visits on this road, over the whole run."""
-
-
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Forecast:
     """The totals of a steady flow of so many units, by at most `allowed` robots."""
 
     steady_time: float
     """Seconds that the work takes at the rate of the middle of a long run."""
     robot_time: float
-    """Robot seconds spent driving, handling and waiting."""
+    """Robot seconds spent driving, handling, waiting and charging."""
     units: int
     allowed: int
 
@@ -60,50 +45,54 @@ class Outlook:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast(Outlook):
-    """The best steady flow. Its model may be for any number of units, as all grows in proportion to them."""
+class SolvedForecast(Forecast):
+    """A forecast with the flow behind it, whose units are `scale` times too few."""
 
     model: SteadyFlow
     solution: Solution
+    scale: float
 
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """Forecasts for so many units on a layout."""
+    """Forecasts for so many units on a usual network."""
 
-    layout: Layout
-    timing: Timing
+    network: FlowNetwork
     units: int
     solver: Solver
 
     @property
     def most_robots(self) -> int:
         """The largest fleet that has both work to do and room to move."""
-        road = sum(lane.length for lane in self.layout.lanes)
-        return max(min(self.units, int(road / self.layout.site.robot.separation / _LANE_A_ROBOT)), 1)
+        layout, two_way = self.network.layout, self.network.reverse
+        road = sum(lane.length / (2 if lane.index in two_way else 1) for lane in layout.lanes)
+        return max(min(self.units, int(road / layout.site.robot.separation / _LANE_A_ROBOT)), 1)
 
     def lane_units(self, seconds: float) -> float:
         """The units that one stopping place can handle in so many seconds."""
-        return seconds / (self.layout.site.shelf_time + self.timing.swap)
+        return seconds / (self.network.layout.site.shelf_time + self.network.timing.swap)
 
-    def forecast(self, demand: Demand, robots: int) -> Forecast:
-        """The best flow of at most so many robots, which charge if one charge would not last."""
-        forecast, battery = self._forecast(demand, robots, charging=False), self.layout.site.robot.battery
+    def forecast(self, demand: Demand, robots: int) -> SolvedForecast:
+        """The best flow of at most so many robots, which charge if their first charges would not last."""
+        robots, battery = min(robots, self.most_robots), self.network.layout.site.robot.battery
+        forecast = self._forecast(demand, robots, stored=None)
         if battery and forecast.steady_time > battery.run_time:
-            return self._forecast(demand, robots, charging=True)
+            return self._forecast(demand, robots, stored=robots / forecast.scale)
         return forecast
 
-    def _forecast(self, demand: Demand, robots: int, *, charging: bool) -> Forecast:
-        robots = min(robots, self.most_robots)
-        model = SteadyFlow(self.layout, self.timing, demand.visits, robots, charging=charging)
-        most = FULLEST * model.flow.makespan
-        room = Contract("headroom", assumes=[queue.busy <= most for queue in model.queues])
-        solution = model.solve(conjoin(demand.contract, room, _in_passing(model.flow)), self.solver)
-        scale = self.units / solution.value(total(model.flow.served.values()))
-        steady_time, robot_time = solution.value(model.flow.makespan), solution.value(model.flow.robot_time)
-        return Forecast(scale * steady_time, scale * robot_time, self.units, model.robots, model, solution)
+    def _forecast(self, demand: Demand, robots: int, stored: float | None) -> SolvedForecast:
+        model = SteadyFlow(self.network, demand, robots, stored=stored)
+        flow = model.flow
+        room = Contract("headroom", assumes=[q.busy <= FULLEST * flow.makespan for q in model.place_queues])
+        solution = model.solve(self.solver, room)
+        scale = self.units / solution.value(flow.units(filter(self.network.is_end, self.network.stops)))
+        steady_time, robot_time = (
+            scale * solution.value(flow.makespan),
+            scale * solution.value(flow.robot_time),
+        )
+        return SolvedForecast(steady_time, robot_time, self.units, robots, model, solution, scale)
 
-    def at_knee(self, forecast_for: Callable[[int], Forecast]) -> Forecast:
+    def at_knee(self, forecast_for: Callable[[int], SolvedForecast]) -> SolvedForecast:
         """The forecast for the fleet beyond which robots add little.
 
         The flow idles robots that would save too small a share of the time, so shrink until it idles none.
@@ -112,31 +101,3 @@ class Forecaster:
         while forecast.robots < (1 - _SETTLED) * forecast.allowed:
             forecast = forecast_for(forecast.robots)
         return forecast
-
-
-def _in_passing(flow: RunFlow) -> Contract:
-    """On a road with both shelves and stations, a robot alternates between them no more often than they do.
-
-    The flow does not know where on a road a product is, and alone would serve it to and fro without driving.
-    Only shelves with stock count, and one visit to each kind is always allowed.
-    """
-    layout = flow.layout
-    stops: dict[int, list[tuple[float, str]]] = defaultdict(list)
-    stocked = {name: spans for name, spans in layout.shelf_spans.items() if layout.site.shelves[name].stock}
-    for kind, places in (("shelf", stocked), ("station", layout.station_spans)):
-        for span in chain.from_iterable(places.values()):
-            stops[span.road].append((span.start + span.end, kind))
-    limits = []
-    for road in sorted({road for _, road in flow.served} & flow.visits.keys()):
-        pairs = max(len(list(groupby(kind for _, kind in sorted(stops[road])))) // 2, 1)
-        most = pairs * total(flow.through(movement) for movement in flow.entering[road])
-        served = total(var for (_, on), var in flow.served.items() if on == road)
-        limits += [flow.visits[road] <= most, served <= most]
-    return Contract("stops in passing", guarantees=limits)
-
-
-def roads_of_shelves(layout: Layout) -> Mapping[str, tuple[int, ...]]:
-    """The roads that reach each shelf, in order."""
-    return {
-        shelf: tuple(sorted({span.road for span in spans})) for shelf, spans in layout.shelf_spans.items()
-    }

@@ -6,10 +6,10 @@ from typing import Literal
 
 @dataclass(frozen=True, kw_only=True)
 class ContractLoad:
-    """How hard the fleet, a station, a junction or a road works in the expected flow."""
+    """How hard the fleet, the chargers or a place works in the expected flow."""
 
     name: str
-    """Such as `fleet`, `station pack`, `junction J4` or `road A→B`."""
+    """Such as `fleet`, `chargers`, `station pack`, `dock pack`, `junction J4`, `road A→B` or `lane A–B`."""
     binds: bool
     """Whether it sets the lower bound, where it is busy all the time."""
     utilisation: float

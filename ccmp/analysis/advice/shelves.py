@@ -1,7 +1,7 @@
 """Within a zone: which shelf each product goes on.
 
-A robot drives the whole of a one-way road wherever it stops. So all that matters is to keep stopped robots
-out of the junctions, and to spread the stops along the lane, where several robots can then work at once.
+A robot drives the whole of a zone's link wherever it stops. So all that matters is to keep stopped robots out
+of the junctions, and to spread the stops along the lane, where several robots can then work at once.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ccmp.analysis.advice.shelving import Product
-from ccmp.analysis.advice.zones import Zone
+from ccmp.analysis.advice.zones import ShelfZone
 from ccmp.layout import Layout, Span
 from ccmp.model import Lot
 
@@ -33,7 +33,9 @@ class _Position(NamedTuple):
     metres: float
 
 
-def fill_zone(layout: Layout, zone: Zone, products: Sequence[Product], capacity: int | None) -> Iterator[Lot]:
+def fill_zone(
+    layout: Layout, zone: ShelfZone, products: Sequence[Product], capacity: int | None
+) -> Iterator[Lot]:
     """Put each product, largest first, at the least busy stop that has room."""
     stops = _stops(layout, zone)
     roomy = list(stops)
@@ -45,7 +47,7 @@ def fill_zone(layout: Layout, zone: Zone, products: Sequence[Product], capacity:
     return (lot for stop in stops for lot in stop.lots)
 
 
-def _stops(layout: Layout, zone: Zone) -> list[_Stop]:
+def _stops(layout: Layout, zone: ShelfZone) -> list[_Stop]:
     """Shelves share a stop if robots cannot stand at the middles of both at once, as across an aisle."""
     stops: list[_Stop] = []
     last = None

@@ -11,8 +11,10 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from ccmp.analysis.advice.zones import Zone, ZoneDemand
-from ccmp.contracts import Expr, Var, total
+from ccmp.analysis.advice.zones import ShelfZone, zone_demand
+from ccmp.contracts import Constraint, Expr, Var, total
+from ccmp.flow.demand import Demand
+from ccmp.flow.network import Zone
 from ccmp.flow.supply import apportion
 from ccmp.solvers import Solution
 
@@ -34,11 +36,17 @@ class Product(NamedTuple):
 class Shelving:
     """The products that each zone has been given so far, and those that wait, fastest movers first."""
 
-    def __init__(self, zones: Sequence[Zone], demand: Mapping[str, int], capacity: int | None) -> None:
-        self.zones = zones
+    def __init__(
+        self,
+        zones: Sequence[ShelfZone],
+        demand: Mapping[str, int],
+        capacity: int | None,
+        transports: Mapping[Zone, float],
+    ) -> None:
+        self.zones, self._transports = zones, transports
         self.given: list[list[Product]] = [[] for _ in zones]
         self.places = [len(zone.shelves) * (capacity or len(demand)) for zone in zones]
-        self._units = sum(demand.values())
+        self._units = sum(demand.values()) + round(sum(transports.values()))
         self._limited = capacity is not None
         self._spare = sum(self.places) - len(demand)
         self._waiting = _classes(demand)
@@ -58,7 +66,7 @@ class Shelving:
         """How many of those classes have a product with more than so many units."""
         return sum(products[0].units > units for products in self._waiting)
 
-    def choice(self) -> ZoneDemand:
+    def choice(self) -> Demand:
         """A demand that leaves it to the flow where the waiting products go."""
         self._shares = [
             {zone: Var(f"class {number} in zone {zone}") for zone in zones}
@@ -75,7 +83,11 @@ class Shelving:
                 taken[zone].append(share)
         if self._limited:
             rules += [total(places) <= self.places[zone] for zone, places in taken.items()]
-        return ZoneDemand(self.zones, [total(load) for load in loads], self._units, rules)
+        return self.demand([total(load) for load in loads], rules)
+
+    def demand(self, loads: Sequence[Expr | float], rules: Sequence[Constraint] = ()) -> Demand:
+        """A demand for so many units from each zone, and for the transports."""
+        return zone_demand(self.zones, loads, self._transports, self._units, rules)
 
     def place(self, solution: Solution, classes: int, leeway: float) -> None:
         """Place the first so many classes as a solution of the last `choice` has them.

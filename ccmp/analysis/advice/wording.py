@@ -14,9 +14,11 @@ _CHANGES = {
     "shelves": "25% less time at shelves",
 }
 _PROMISES = {
-    "conservation": "every road passes on the robots that enter it, which alternate shelves and stations",
+    "conservation": "every road passes on the robots that enter it, which carry from pick to drop",
     "station": "one robot is served at a time",
     "junction": "robots cross one at a time, and one that turns takes longer",
+    "dock": "one robot at a time drives in, is served and drives out",
+    "chargers": "each charges one robot at a time, and they make up all that the first charges do not cover",
     "road": "only the robots that fit on the road can handle units there at once",
 }
 
@@ -120,7 +122,7 @@ def _conflict(explanation: Explanation, deadline: Deadline) -> Iterator[str]:
     """A line for each kind of contract, with the names of all of that kind."""
     promises = _PROMISES | {
         "time limit": f"the last unit is dropped within {format_duration(deadline.limit)}",
-        "workload": f"each of the {explanation.units:,} units is handled at a shelf that lists its product",
+        "workload": f"each of the {explanation.units:,} units is picked and dropped where its row allows",
         "fleet": "the robots' time covers all the driving, turning and handling",
     }
     kinds: dict[str, list[str]] = defaultdict(list)

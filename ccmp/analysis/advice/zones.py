@@ -1,75 +1,76 @@
-"""Zones: the shelves that the same roads reach, which traffic cannot tell apart."""
+"""The shelves of each zone, which traffic cannot tell apart, and a demand for units by zone."""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ccmp.analysis.advice.forecast import roads_of_shelves
-from ccmp.contracts import Constraint, Contract, Expr, Linear, Var, total
-from ccmp.flow.old.timing import Timing
-from ccmp.layout import Layout
+from ccmp.contracts import Constraint, Contract, Linear, Var, total
+from ccmp.flow.demand import Demand
+from ccmp.flow.network import FlowNetwork, Zone
 
 _UNITS_IN_MODEL = 1_000
 
 
-class Zone(NamedTuple):
-    """Some shelves, the roads that reach them, and the seconds from a station and back on an empty floor."""
+class ShelfZone(NamedTuple):
+    """Some shelves, the links that reach them, and the seconds from a station and back on an empty floor."""
 
-    roads: tuple[int, ...]
+    links: tuple[int, ...]
     shelves: tuple[str, ...]
     round_trip: float
 
 
-def find_zones(layout: Layout, timing: Timing) -> list[Zone]:
-    """Every zone of a sound layout, the nearest first."""
+def find_zones(network: FlowNetwork) -> list[ShelfZone]:
+    """Every zone of a network with a stocked stream, the nearest first."""
     shelves_of: dict[tuple[int, ...], list[str]] = defaultdict(list)
-    for shelf, roads in roads_of_shelves(layout).items():
-        shelves_of[roads].append(shelf)
-    trips = _round_trips(timing)
+    for shelf in network.layout.site.shelves:
+        shelves_of[network.shelf_zone(shelf).links].append(shelf)
+    trips = _round_trips(network)
     zones = [
-        Zone(roads, tuple(shelves), min(trips[road] for road in roads))
-        for roads, shelves in shelves_of.items()
+        ShelfZone(links, tuple(shelves), min(trips[link] for link in links))
+        for links, shelves in shelves_of.items()
+        if links
     ]
     return sorted(zones, key=lambda zone: round(zone.round_trip, 6))
 
 
-def _round_trips(timing: Timing) -> Mapping[int, float]:
+def _round_trips(network: FlowNetwork) -> Mapping[int, float]:
     import networkx
 
-    graph = networkx.DiGraph()
-    graph.add_weighted_edges_from((m.road, m.onto, seconds) for m, seconds in timing.travel.items())
-    stations = sorted({road for _, road in timing.station_stop})
+    graph, timing = networkx.DiGraph(), network.timing
+    graph.add_nodes_from(range(len(network.links)))
+    graph.add_weighted_edges_from((m.link, m.onto, sum(seconds) / 2) for m, seconds in timing.travel.items())
+    stations = sorted({link for station in network.streams[0].ends for link in network.access[station]})
     out = networkx.multi_source_dijkstra_path_length(graph, stations)
     back = networkx.multi_source_dijkstra_path_length(graph.reverse(copy=False), stations)
     return {
-        road: out.get(road, math.inf) + stop + back.get(road, math.inf)
-        for road, stop in timing.shelf_stop.items()
+        stop.link: out.get(stop.link, math.inf) + seconds + back.get(stop.link, math.inf)
+        for stop, seconds in timing.stopping.items()
+        if stop.location is None
     }
 
 
-class ZoneDemand:
-    """A `Demand` for so many units from each zone, by whichever of its roads suits, under further rules.
+def zone_demand(
+    zones: Sequence[ShelfZone],
+    units: Sequence[Linear | float],
+    transports: Mapping[Zone, float],
+    everything: int,
+    rules: Sequence[Constraint] = (),
+) -> Demand:
+    """So many units from each zone, by whichever of its links suits, under further rules.
 
-    The flow is scaled to a run of the same length whatever the workload, which keeps the solvers accurate.
+    `everything` counts those units and the transports. The flow is scaled to a run of the same length
+    whatever the workload, which keeps the solvers accurate.
     """
-
-    def __init__(
-        self,
-        zones: Sequence[Zone],
-        units: Sequence[Linear | float],
-        everything: int,
-        rules: Sequence[Constraint] = (),
-    ) -> None:
-        self._visits: dict[int, list[Var]] = defaultdict(list)
-        guarantees = list(rules)
-        for zone, wanted in zip(zones, units, strict=True):
-            shares = [Var(f"zone {zone.roads} from road {road}") for road in zone.roads]
-            guarantees.append(total(shares) == wanted * (_UNITS_IN_MODEL / everything))
-            for road, share in zip(zone.roads, shares, strict=True):
-                self._visits[road].append(share)
-        self.contract = Contract("workload", guarantees=guarantees)
-
-    def visits(self, road: int) -> Expr:
-        """The shelf visits on this road, over the whole run."""
-        return total(self._visits.get(road, ()))
+    visits: dict[int, list[Var]] = defaultdict(list)
+    guarantees, scale = list(rules), _UNITS_IN_MODEL / everything
+    for zone, wanted in zip(zones, units, strict=True):
+        shares = [Var(f"zone {zone.links} from link {link}") for link in zone.links]
+        guarantees.append(total(shares) == wanted * scale)
+        for link, share in zip(zone.links, shares, strict=True):
+            visits[link].append(share)
+    return Demand(
+        Contract("workload", guarantees=guarantees),
+        lambda link: total(visits.get(link, ())),
+        {zone: carried * scale for zone, carried in transports.items()},
+    )

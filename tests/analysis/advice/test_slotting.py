@@ -11,7 +11,7 @@ from ccmp.analysis.advice import slotting
 from ccmp.analysis.advice.averaging import cheapest_first
 from ccmp.analysis.advice.explanation import explain
 from ccmp.analysis.advice.zones import find_zones
-from ccmp.flow.old.timing import measure
+from ccmp.flow.network import flow_network
 from ccmp.io.site.reader import read_site
 from ccmp.layout import build_layout
 from ccmp.model import Mode, Shelf, UnservableError, Workload, box
@@ -27,7 +27,7 @@ SITES = Path(__file__).parents[3] / "traffic_systems"
 @pytest.fixture(params=["solving", "averaging"])
 def either_method(request, monkeypatch):
     if request.param == "averaging":
-        monkeypatch.setattr(slotting, "_MOST_ROADS_SOLVED", 0)
+        monkeypatch.setattr(slotting, "_MOST_LINKS_SOLVED", 0)
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +90,9 @@ def test_a_fast_mover_stays_whole_if_every_place_is_needed(either_method, wareho
 def test_allowing_for_queues_beats_distance_alone(either_method, warehouse):
     demand = long_tail(280, 2_000)
     layout = build_layout(warehouse)
-    nearest_first = [shelf for zone in find_zones(layout, measure(layout)) for shelf in zone.shelves]
+    nearest_first = [
+        shelf for zone in find_zones(flow_network(layout, stocked=True)) for shelf in zone.shelves
+    ]
     by_distance = [(shelf, *product) for shelf, product in zip(nearest_first, demand.items(), strict=True)]
     for_the_fleet = place(warehouse, demand, capacity=1, robots=60).lots
     assert expected(warehouse, for_the_fleet, demand, 60) < 0.9 * expected(warehouse, by_distance, demand, 60)
@@ -99,7 +101,7 @@ def test_allowing_for_queues_beats_distance_alone(either_method, warehouse):
 def test_the_makespan_stated_is_that_of_the_lots(warehouse):
     demand = long_tail(600, 1_000)
     placed = place(warehouse, demand, capacity=5, robots=40)
-    assert placed.outlook.makespan == pytest.approx(expected(warehouse, placed.lots, demand, 40), rel=1e-4)
+    assert placed.forecast.makespan == pytest.approx(expected(warehouse, placed.lots, demand, 40), rel=1e-4)
     even = [(shelf, "any", 100) for shelf in warehouse.shelves]
     even_rate = expected(warehouse, even, {"any": 28_000}, 40) / 28_000
     assert placed.even.makespan == pytest.approx(even_rate * sum(demand.values()), rel=0.01)
@@ -108,10 +110,10 @@ def test_the_makespan_stated_is_that_of_the_lots(warehouse):
 def test_averaging_comes_close_to_the_linear_programme(warehouse, monkeypatch):
     demand = long_tail(600, 1_000)
     exact = place(warehouse, demand, capacity=5, robots=40)
-    monkeypatch.setattr(slotting, "_MOST_ROADS_SOLVED", 0)
+    monkeypatch.setattr(slotting, "_MOST_LINKS_SOLVED", 0)
     rough = place(warehouse, demand, capacity=5, robots=40)
-    assert expected(warehouse, rough.lots, demand, 40) == pytest.approx(exact.outlook.makespan, rel=0.02)
-    assert rough.outlook.makespan == pytest.approx(exact.outlook.makespan, rel=0.03)
+    assert expected(warehouse, rough.lots, demand, 40) == pytest.approx(exact.forecast.makespan, rel=0.02)
+    assert rough.forecast.makespan == pytest.approx(exact.forecast.makespan, rel=0.03)
     assert rough.even.makespan == pytest.approx(exact.even.makespan, rel=0.03)
 
 
