@@ -29,8 +29,12 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_site(loop(), "site.yaml")
     Path("orders.csv").write_text(ORDERS)
+    planners = dict(PLANNERS)
     for name in set(PLANNERS) - {FLEET}:
-        monkeypatch.delitem(PLANNERS, name)
+        del PLANNERS[name]
+    yield
+    PLANNERS.clear()  # their order picks the default planner, and `monkeypatch` would not restore it
+    PLANNERS.update(planners)
 
 
 @pytest.fixture
