@@ -12,7 +12,7 @@ from ccmp.verify.pieces import Flags
 from ccmp.verify.structure import for_kernels
 from ccmp.verify.timeline import Indices
 from ccmp.verify.tracks import Tracks, position
-from ccmp.verify.verdict import TOLERANCE, Rule
+from ccmp.verify.verdict import TOLERANCE, Rule, time_tolerance
 
 NONE = -1
 
@@ -90,7 +90,8 @@ def _check_all(
 def _check_terms(handling: Record, routed: bool, terms: Terms, faults: Record) -> None:
     """A transport's route, not the mode, says where it is picked and dropped."""
     taken = handling.end - handling.start
-    if taken < (terms.pick_time if handling.pick else terms.drop_time) - TOLERANCE:
+    needed = terms.pick_time if handling.pick else terms.drop_time
+    if taken < needed - _time_tolerance(needed, handling.end):
         fault = faults.short_pick if handling.pick else faults.short_drop
         note(fault, handling.start, handling.x, handling.y, taken)
     if (handling.pick == handling.at_shelf) != terms.picks_at_shelves and not (terms.by_order or routed):
@@ -100,7 +101,7 @@ def _check_terms(handling: Record, routed: bool, terms: Terms, faults: Record) -
 
 @kernel
 def _check_turn(previous: Record, handling: Record, terms: Terms, faults: Record) -> None:
-    if handling.start < previous.end - TOLERANCE:
+    if handling.start < previous.end - _overlap_allowed(previous, handling):
         note(faults.overlap, handling.start, handling.x, handling.y, previous.end - handling.start)
     if handling.pick == previous.pick and not terms.by_order:
         fault = faults.picks_loaded if handling.pick else faults.drops_empty
@@ -131,10 +132,20 @@ def _check_rest(handling: Record, stretches: Records, cursor: int, last: int, fa
 @kernel
 def _check_station(holder: Record, handling: Record, faults: Record) -> bool:
     """Returns whether the handling outlasts the station's holder."""
-    overlaps = handling.start < holder.end - TOLERANCE and holder.start < handling.end - TOLERANCE
+    allowed = _overlap_allowed(holder, handling)
+    overlaps = handling.start < holder.end - allowed and holder.start < handling.end - allowed
     if overlaps and holder.track != handling.track and not faults.busy.found:
         shared = min(holder.end, handling.end) - handling.start
         note(faults.busy, handling.start, handling.x, handling.y, shared)
         faults.busy.shared, faults.busy.other = True, holder.track
     outlasts: bool = handling.end > holder.end
     return outlasts
+
+
+_time_tolerance = kernel(time_tolerance)
+
+
+@kernel
+def _overlap_allowed(first: Record, second: Record) -> float:
+    allowed: float = _time_tolerance(max(first.end - first.start, second.end - second.start), second.end)
+    return allowed

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ccmp.jit import kernel
 from ccmp.model import CHARGING, HANDLING, NO_ROUTE, STRETCH, Block, Plan, Records, Service, Site
-from ccmp.verify.verdict import TOLERANCE
+from ccmp.verify.verdict import time_tolerance
 
 LARGEST = 1e9
 """The bound on every coordinate and time. Beyond it, floats are too coarse for the tolerance."""
@@ -166,9 +166,10 @@ def _charging_flaw(block: Block, plan: Plan) -> str | None:
 
 def _spell_demands(spells: Records, block: Block, plan: Plan) -> dict[str, NDArray[np.bool_]]:
     track, start, end = spells["track"], spells["start"], spells["end"]
+    latest = block.duration + time_tolerance(block.duration, 0.0)
     return {
         "is on a track that does not exist": (track >= 0) & (track < plan.robots),
-        "does not lie within the block": (start >= 0) & (start <= end) & (end <= block.duration + TOLERANCE),
+        "does not lie within the block": (start >= 0) & (start <= end) & (end <= latest),
         "starts after the next one; they must be sorted by start": start[:-1] <= start[1:],
     }
 

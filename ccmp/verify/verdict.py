@@ -2,11 +2,28 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ccmp.model import Point
 
 TOLERANCE = 1e-6
 """The rounding error allowed in any one comparison, in metres, seconds, radians or their rates."""
+
+Seconds = TypeVar("Seconds", float, NDArray[np.float64])
+
+_CLOCK_ROUNDING = 1e-12
+
+
+def time_tolerance(length: Seconds, clock: float) -> Seconds:
+    """The seconds by which a spell of this length may be out, at times as late as `clock`.
+
+    Under a second it shrinks with the spell, so that many short spells gain no more than one long one.
+    """
+    tolerance: Seconds = np.minimum(TOLERANCE, TOLERANCE * length + _CLOCK_ROUNDING * clock)
+    return tolerance
 
 
 class Rule(StrEnum):
