@@ -4,10 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ccmp.layout.area_rules import area_findings, clearance_findings
-from ccmp.layout.body import least_radius
 from ccmp.layout.findings import finding, in_reading_order
 from ccmp.layout.free_rules import cut_off_findings
 from ccmp.layout.junction_rules import Merged, bend_findings, junction_findings, merge_twins
@@ -16,11 +13,9 @@ from ccmp.layout.network_rules import network_findings
 from ccmp.layout.parking_rules import parking_findings
 from ccmp.layout.references import MOST_GUESSES, unknown_junctions, unknown_names
 from ccmp.layout.road_rules import road_findings
+from ccmp.layout.scale_rules import robot_too_large, site_too_large
 from ccmp.layout.service_rules import periodic_findings, unreached_findings
-from ccmp.layout.wording import metres
 from ccmp.model import Finding, Road, Shape, Site, Traffic
-
-_IMPLAUSIBLE_WIDTH = 1000.0
 
 
 def check_site(site: Site) -> list[Finding]:
@@ -29,10 +24,13 @@ def check_site(site: Site) -> list[Finding]:
     A mistake is reported once. What merely follows from it, and goes when it is put right, is left out.
     """
     findings = [*unknown_junctions(site), *_missing_parts(site), *_unmatched_battery(site)]
-    if unmeasurable := [*_not_finite(site)] or [*_robot_too_large(site)]:
+    if unmeasurable := [*_not_finite(site)] or [*robot_too_large(site)]:
         return in_reading_order(findings + unmeasurable)
+    findings += (scale := [*site_too_large(site)])
+    if any(each.severity == "error" for each in scale):
+        return in_reading_order(findings)
 
-    findings += [*_wrong_units(site), *area_findings(site)]
+    findings += area_findings(site)
     findings += _one_way_findings(site) if site.traffic == Traffic.ONE_WAY else _any_graph_findings(site)
     if site.traffic == Traffic.FREE and not site.roads:
         faulty = {item for each in findings if each.severity == "error" for item in each.items}
@@ -120,30 +118,3 @@ def _not_finite(site: Site) -> Iterator[Finding]:
         if not all(math.isfinite(x) and math.isfinite(y) for shape in shapes for x, y in shape):
             message = f"{'the' if kind == 'key' else kind} {name} has a coordinate that is not finite."
             yield finding(site, "not-finite", (kind, name), message, "Give it in metres.", items=[name])
-
-
-def _robot_too_large(site: Site) -> Iterator[Finding]:
-    """Such a robot would be too close to everything, and saying so for each pair would bury the cause."""
-    width = float(np.ptp(site.floor, axis=0).min()) if site.floor else 0.0
-    if 0 < width < (across := 2 * least_radius(site)):
-        yield finding(
-            site,
-            "robot-too-large",
-            ("key", "robot" if ("key", "robot") in site.source.lines else "floor"),
-            f"the robot is {metres(across)} across, but the floor only {metres(width)}.",
-            "Give the robot's radius and all coordinates in metres.",
-        )
-
-
-def _wrong_units(site: Site) -> Iterator[Finding]:
-    corners = list(site.junctions.values()) or site.floor
-    width = float(np.ptp(corners, axis=0).max()) if corners else 0.0
-    if width >= _IMPLAUSIBLE_WIDTH:
-        yield finding(
-            site,
-            "site-scale",
-            ("key", "junctions" if site.junctions else "floor"),
-            f"the site is {round(width / 1000, 1):.12g} km wide.",
-            "Coordinates are metres. If these are millimetres, divide them by 1000; if centimetres, by 100.",
-            severity="warning",
-        )

@@ -130,13 +130,36 @@ def test_a_slight_bend_is_seen_where_headings_wrap_round():
     assert "nearly-straight" in codes(rerouted("A B C E D A", E=(3, 6.02)))
 
 
-def test_millimetres_are_a_warning():
-    finding = only(mapped(loop(), lambda p: (1000 * p[0], 1000 * p[1])))
-    assert (finding.code, finding.severity, finding.message) == (
-        "site-scale",
-        "warning",
-        "the site is 10 km wide.",
+@pytest.mark.parametrize("factor", [100, 1000])
+def test_centimetres_and_millimetres_are_one_error(factor):
+    finding = only(mapped(loop(), lambda p: (factor * p[0], factor * p[1])))
+    assert (finding.code, finding.severity) == ("site-scale", "error")
+    assert finding.message == (
+        f"the site is {factor // 100} km wide, a typical station or shelf is {factor:,} m wide, "
+        "and the robot is 0.70 m across."
     )
+
+
+def ring_road(length, width, angle=0.0):
+    """A ring with a station and a shelf of the usual size."""
+    site = loop(
+        floor=box(-1, -2, length + 1, width + 1),
+        junctions={"A": (0, 0), "B": (length, 0), "C": (length, width), "D": (0, width)},
+        stations={"pack": Station(box(4.5, width - 0.5, 5.5, width + 0.5))},
+    )
+    cos, sin = math.cos(angle), math.sin(angle)
+    return mapped(site, lambda p: (cos * p[0] - sin * p[1], sin * p[0] + cos * p[1]))
+
+
+def test_a_graph_in_millimetres_is_an_error_though_its_places_fit_the_robot():
+    finding = only(ring_road(10_000, 6000))
+    assert (finding.code, finding.severity) == ("site-scale", "error")
+
+
+@pytest.mark.parametrize("shape", [(2000, 6), (2000, 2000), (10_000, 200), (10_000, 200, 0.8)])
+def test_a_wide_site_whose_parts_fit_the_robot_is_only_warned_of(shape):
+    finding = only(ring_road(*shape))
+    assert (finding.code, finding.severity) == ("site-scale", "warning")
 
 
 def test_a_radius_in_millimetres_is_one_error():
