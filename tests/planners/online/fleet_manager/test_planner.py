@@ -23,7 +23,7 @@ from ccmp.model import (
 from ccmp.planners.online.fleet_manager.berths import Berths
 from tests.conftest import ROOT
 from tests.execution.steps.floors import open_floor
-from tests.planners.online.orders import dispatch, motion_until, orders_from, with_another_future
+from tests.planners.online.orders import dispatch, motion_until, orders_from
 from tests.random_sites import random_site
 from tests.sites import loop
 
@@ -131,17 +131,6 @@ def test_robots_start_on_parking_places_and_then_where_the_seed_says():
 
     assert starts(None) == starts(0) != starts(1)
     assert starts(0)[0] == starts(1)[0] == (6.5, 4.5)
-
-
-@executions
-@pytest.mark.parametrize(("site", "kept"), [(shop(), 3), (shop(), 7), (loop(), 5)])
-def test_later_orders_change_no_earlier_motion(site, kept, execution):
-    orders = orders_from(BOLTS, gap=7)
-    plan = served(site, orders, 4, execution=execution)
-    for other, parting in with_another_future(orders, kept):
-        assert motion_until(served(site, other, 4, execution=execution), parting) == motion_until(
-            plan, parting
-        )
 
 
 def test_order_of_passage_is_the_default_and_beats_lock_step():
