@@ -39,20 +39,26 @@ class Measured(NamedTuple):
     result: dict[str, Any]
     seconds: float
     megabytes: float
+    processor_seconds: float
 
 
-def command(*words: object) -> Measured:
-    """Run ccmp, and take its wall time and peak memory."""
+class Failed(SystemExit):
+    """A command gave no result. Unless this is caught, the script ends with the message."""
+
+
+def command(*words: object, tree: Path = ROOT) -> Measured:
+    """Run the ccmp whose source is in `tree`, and take its times and peak memory."""
     began = time.perf_counter()
     arguments = [sys.executable, "-m", "ccmp", *map(str, words), "--json"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=ROOT) as process:
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=tree) as process:
         assert process.stdout is not None
-        result = json.loads(process.stdout.read())
+        result = json.loads(process.stdout.read() or '{"ok": false, "error": "ccmp crashed"}')
         usage = os.wait4(process.pid, 0)[2]
     if not result["ok"]:
-        sys.exit(result["error"])
+        raise Failed(result["error"])
     bytes_a_unit = 1 if sys.platform == "darwin" else 1024
-    return Measured(result, time.perf_counter() - began, usage.ru_maxrss * bytes_a_unit / 1e6)
+    seconds, megabytes = time.perf_counter() - began, usage.ru_maxrss * bytes_a_unit / 1e6
+    return Measured(result, seconds, megabytes, usage.ru_utime + usage.ru_stime)
 
 
 def synth(folder: Path, site: str, units: int, robots: int | None, *options: object) -> Row:
@@ -62,7 +68,7 @@ def synth(folder: Path, site: str, units: int, robots: int | None, *options: obj
         workload = scaled(ROOT / f"workloads/{site}.{MILLION}.csv", units // MILLION, folder)
         options += ("--stock", scaled(ROOT / f"traffic_systems/{site}.stock.csv", units // MILLION, folder))
     options += ("--site", ROOT / f"traffic_systems/{site}.yaml", "--solver", "highs", "-o", plan)
-    result, seconds, megabytes = command(
+    result, seconds, megabytes, _ = command(
         "synth", workload, *options, *(("--robots", robots) if robots else ())
     )
     figures = f"{result['makespan']:,.0f}", f"{1 + result['gap']:.3f}", f"{seconds:.1f}", f"{megabytes:.0f}"
@@ -144,6 +150,14 @@ SUITES: dict[str, Callable[[Path], Iterator[Row]]] = {
 }
 
 
+def print_table(rows: Iterator[Row]) -> None:
+    """The first row is the header."""
+    for index, row in enumerate(rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+        if index == 0:
+            print("|---" * len(row) + "|")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -161,10 +175,7 @@ def main() -> None:
         synth(folder, "warehouse1", 100, 5)  # compiles the kernels, if need be, outside the timings
         for name in options.suites or SUITES:
             print(f"\n## {name}\n")
-            for index, row in enumerate(SUITES[name](folder)):
-                print("|", " | ".join(map(str, row)), "|", flush=True)
-                if index == 0:
-                    print("|---" * len(row) + "|")
+            print_table(SUITES[name](folder))
 
 
 if __name__ == "__main__":
