@@ -16,8 +16,6 @@ NOT_YET = {
     "several-drops",
     "single-lane",
     "loaded-speed",
-    "bound-capacity",
-    "bound-differential",
     "shared-road",
     "one-charger",
     "small-battery",

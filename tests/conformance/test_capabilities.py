@@ -1,6 +1,7 @@
 """Every planner against every capability."""
 
 import re
+import traceback
 
 import pytest
 
@@ -23,14 +24,14 @@ loaded speed         ignores  ignores   ignores  plans          plans    plans  
 battery              plans    refuses   refuses  refuses        refuses  plans    refuses
 parking              ignores  ignores   ignores  ignores        plans    ignores  ignores
 capacity             ignores  ignores   ignores  ignores        ignores  ignores  plans
-no shelves           fails    fails     refuses  warns          warns    warns    warns
+no shelves           crashes  crashes   refuses  warns          warns    warns    warns
 """
 """`plans`: a verified plan that uses the capability. `warns` or `refuses`: the message names the key.
 
 The others are faults, and count as expected failures. `ignores`: a verified plan that overlooks the key in
-silence. `fails`: no plan, and a message that does not name the key.
+silence. `fails`: no plan, and a message that does not name the key. `crashes`: a traceback.
 """
-FAULTS = ("ignores", "fails")
+FAULTS = ("ignores", "fails", "crashes")
 
 _HEADER, *_ROWS = (re.split(r" {2,}", line) for line in EXPECTED.strip().splitlines())
 TABLE = {name: dict(zip(_HEADER[1:], outcomes, strict=True)) for name, *outcomes in _ROWS}
@@ -44,6 +45,8 @@ def outcome(planner, capability):
     except ccmp.CcmpError as error:
         named = re.search(capability.key, str(error)) and not isinstance(error, ccmp.PlanningError)
         return "refuses" if named else "fails", str(error)
+    except (ArithmeticError, LookupError, ValueError):
+        return "crashes", traceback.format_exc()
     said = "\n".join(planned.warnings)
     if re.search(capability.key, said):
         return "warns", said
