@@ -16,7 +16,6 @@ NOT_YET = {
     "several-drops",
     "single-lane",
     "loaded-speed",
-    "shared-road",
     "one-charger",
     "small-battery",
     "idle-parking",
