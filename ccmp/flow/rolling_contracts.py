@@ -170,13 +170,17 @@ def dock_contract(dock: Dock, flow: RunFlow) -> Contract:
 
 def fleet_contract(robots: int, flow: RunFlow, waiting: Expr | float = 0.0) -> Contract:
     """The fleet does all the driving, handling and waiting, provided that it has the hours."""
+    guarantees = [flow.working_time() + waiting - flow.robot_time <= 0]
+    if flow.loose_ends:  # what the working time credits can never come out of the handling itself
+        handling = total(flow.timing.handling(stop) * units for stop, units in flow.handled.items())
+        guarantees.append(handling + waiting - flow.robot_time <= 0)
     return Contract(
         "fleet",
         assumes=[
             flow.robot_time <= robots * flow.makespan,
             total(flow.starting.values()) <= robots * flow.timing.capacity,
         ],
-        guarantees=[flow.working_time() + waiting - flow.robot_time <= 0],
+        guarantees=guarantees,
     )
 
 

@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 import shapely
@@ -18,6 +19,7 @@ from ccmp.flow.links import Movement
 from ccmp.flow.single_lanes import Dock, SingleLane, find_docks, find_single_lanes
 from ccmp.flow.streams import Stop, StreamGraph
 from ccmp.kinematics.profile import braking_distance, drive_time, turn_time
+from ccmp.layout.geometry import TOLERANCE
 from ccmp.model import Drive, Robot, Site
 
 ByLoad = tuple[float, float]
@@ -96,6 +98,8 @@ class Timing(ABC):
         graph, site, stops = self.graph, self.graph.layout.site, self.station_stops[station]
         if not stops or any(graph.links[s.link].road in graph.reverse or self._can_stay(s) for s in stops):
             return 0.0
+        if self._can_return(station):
+            return 0.0
         width = 2 * float(shapely.minimum_bounding_radius(shapely.Polygon(site.stations[station].area)))
         units = self.capacity * len({stop.pick for stop in stops})
         return 2 * math.sqrt(max(self.closest - width, 0.0) / site.robot.max_accel) / units
@@ -138,6 +142,15 @@ class Timing(ABC):
                 or any(shelves[place.name].stock for place in self.graph.places(other))
             )
             for other in self.graph.stops_on[stop.link]
+        )
+
+    def _can_return(self, station: str) -> bool:
+        """Whether a robot may leave a station and be back in less room than another would need."""
+        layout = self.graph.layout
+        return any(
+            0 < (b.start - a.end if a.road == b.road else left + b.start) < self.closest
+            for a, b in permutations(layout.station_spans[station], 2)
+            if (left := layout.lanes[a.road].length - a.end) > TOLERANCE and b.start > TOLERANCE
         )
 
     def _stretches(self, stop: Stop) -> dict[float | None, tuple[float, float]]:

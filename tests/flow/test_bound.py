@@ -5,8 +5,9 @@ import pytest
 from ccmp.flow.bound import lower_bound
 from ccmp.kinematics.profile import turn_time
 from ccmp.layout import build_layout
-from ccmp.model import Robot, Station, Workload, box
+from ccmp.model import Robot, Station, Traffic, UnservableError, Workload, box
 from ccmp.solvers import choose_solver
+from tests.flow.sites import HALF, docks, moves, spot
 from tests.sites import loop
 
 TURN = turn_time(1.5707963267948966, Robot())
@@ -45,3 +46,26 @@ def test_a_shelf_and_a_station_on_one_road_still_take_a_lap_a_unit(x):
 def test_a_small_station_at_a_shelf_needs_no_time_for_handing_over():
     site = loop(robot=Robot(pick_time=0), stations={"pack": Station(box(4.9, -0.1, 5.1, 0.1))})
     assert bound(site, 2).makespan == pytest.approx(200_000)
+
+
+def test_a_dock_binds_by_its_way_in_and_out():
+    found = lower_bound(build_layout(docks()), moves(a_b=100_000), 30, choose_solver("highs"))
+    in_and_out = 2 * (2.95 + 0.5) + turn_time(HALF, Robot())
+    assert found.makespan == pytest.approx(100_000 * (in_and_out + 2 - Robot().steering_time), rel=1e-4)
+    assert found.binding[0].startswith("dock ")
+
+
+def test_a_station_with_room_for_two_robots_is_no_dock():
+    site = docks(stations={"a": Station(box(9.5, -3, 10.5, -2)), "b": Station(box(-0.5, 8, 0.5, 9))})
+    found = lower_bound(build_layout(site), moves(a_b=100_000), 30, choose_solver("highs"))
+    assert not any(name.startswith("dock ") for name in found.binding)
+
+
+def test_stations_at_both_ends_of_a_road_do_not_let_a_robot_go_to_and_fro():
+    site = loop(stations={"west": Station(spot(1, 0)), "east": Station(spot(9, 0))})
+    assert bound(site, 1).makespan == pytest.approx(100_000 * (LAP - 2), rel=1e-4)
+
+
+def test_a_free_floor_has_no_bound():
+    with pytest.raises(UnservableError, match="roads that robots keep to"):
+        bound(loop(traffic=Traffic.FREE), 1)
