@@ -1,7 +1,7 @@
 """A compiler for warehouse traffic: from a floor and an order file to a verified motion plan.
 
-The names here are the public API, one function for each command. Each is imported on first use. The
-subpackages are internal.
+The names here are the public API, one function for each command, and the model that they take. Each is
+imported on first use. The subpackages are internal.
 """
 
 from importlib import import_module
@@ -31,13 +31,18 @@ _HOMES = {
     "design.outcome": "Change",
     "model.comparison": "Standing",
     "io.tables": "TableWarning",
-    "model": "CcmpError Finding InputError PlanningError UnservableError",
+    "io.plan.file": "read_plan",
+    "io.site.reader": "read_site",
+    "model": "CcmpError Finding InputError PlanningError UnservableError "
+    "Battery Charger Order OrderLine Plan Robot Shelf Site Station",
     "verify": "Verdict Violation",
 }
 
 __all__ = [
+    "Battery",
     "CcmpError",
     "Change",
+    "Charger",
     "Comparison",
     "ContractLoad",
     "Deadline",
@@ -51,11 +56,18 @@ __all__ = [
     "GeneratedScenario",
     "Imported",
     "InputError",
+    "Order",
+    "OrderLine",
+    "Plan",
     "PlanningError",
     "Replay",
+    "Robot",
+    "Shelf",
     "Simulation",
+    "Site",
     "Slotting",
     "Standing",
+    "Station",
     "Summary",
     "SweepRow",
     "TableWarning",
@@ -76,6 +88,8 @@ __all__ = [
     "generate_site",
     "import_site",
     "init_project",
+    "read_plan",
+    "read_site",
     "replay_plan",
     "simulate_plan",
     "slot_products",
@@ -105,8 +119,25 @@ if TYPE_CHECKING:
     from ccmp.api.validate import validate_site
     from ccmp.api.verify import verify_plan
     from ccmp.design.outcome import Change
+    from ccmp.io.plan.file import read_plan
+    from ccmp.io.site.reader import read_site
     from ccmp.io.tables import TableWarning
-    from ccmp.model import CcmpError, Finding, InputError, PlanningError, UnservableError
+    from ccmp.model import (
+        Battery,
+        CcmpError,
+        Charger,
+        Finding,
+        InputError,
+        Order,
+        OrderLine,
+        Plan,
+        PlanningError,
+        Robot,
+        Shelf,
+        Site,
+        Station,
+        UnservableError,
+    )
     from ccmp.model.comparison import Standing
     from ccmp.verify import Verdict, Violation
 else:

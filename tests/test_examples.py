@@ -5,6 +5,7 @@ import pytest
 from tests.conftest import ROOT
 
 EXPECTED = {
+    "site_in_code.py": "verified: True",
     "arriving_orders.py": "10 orders took",
     "size_a_fleet.py": "finish within twenty minutes",
     "plan_and_export.py": "200 of washer from S3",

@@ -1,20 +1,19 @@
 """`ccmp compare`."""
 
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
 
-from ccmp.analysis.comparison.specs import PlannerSpec, every_planner, parse_entrant
+from ccmp.analysis.comparison.specs import PlannerSpec, every_planner, parse_spec
 from ccmp.api.dispatch import read_dispatch_site, read_order_table
 from ccmp.api.draw import picture_kind
-from ccmp.api.inputs import require_time_limit, table_file
-from ccmp.api.paths import PathLike, require_output
+from ccmp.api.inputs import labelled, require_time_limit, table_file
+from ccmp.api.paths import Input, PathLike, require_output
 from ccmp.io.atomic import explaining, replacing_all
 from ccmp.io.tables import TableOptions
-from ccmp.model import Finding, InputError, Orders, Plan, Progress, Site, silent
+from ccmp.model import Finding, InputError, Order, Orders, Plan, Progress, Site, silent
 from ccmp.model.comparison import Standing
 from ccmp.model.location import locations
 from ccmp.planners.online.presets import Options
@@ -36,12 +35,12 @@ class Comparison:
 
 
 def compare_planners(
-    orders: PathLike,
-    site: PathLike = "site.yaml",
+    orders: PathLike | Iterable[Order],
+    site: PathLike | Site = "site.yaml",
     *,
     robots: int,
     planners: str | Iterable[str] | None = None,
-    plans: PathLike | Iterable[PathLike] = (),
+    plans: PathLike | Plan | Iterable[PathLike | Plan] = (),
     stock: PathLike | None = None,
     give_up: float | None = None,
     keep: PathLike | None = None,
@@ -53,35 +52,35 @@ def compare_planners(
     """Run planners in turn on one site and table of orders, and measure each verified plan.
 
     `planners` are by default all. Each is a name, perhaps with options: `modular:assign=rule,charging=full`.
-    `plans` are plan files for the same floor and orders, which are verified and measured too. A planner is
-    stopped once it has computed for `give_up` seconds. `keep` names a folder for the planners' plans,
+    `plans`, or their files, are for the same floor and orders, and are verified and measured too. A planner
+    is stopped once it has computed for `give_up` seconds. `keep` names a folder for the planners' plans,
     `output` a CSV table and `plot` a PNG, SVG or PDF file. `stock` and `options` are as for dispatching.
 
     A planner that refuses or fails is a row with its cause. Before any runs, raises `InputError` if a file
     or an option is unusable, and `UnservableError` if the layout is faulty or its stock falls short.
     """
-    from ccmp.analysis.comparison import runs as contest
+    from ccmp.analysis.comparison import runs
     from ccmp.planners.online.loop import require_servable
 
-    entrants = _entrants(planners, robots)
-    given = [plans] if isinstance(plans, str | os.PathLike) else plans
-    files = list(dict.fromkeys(os.fspath(path) for path in given))
-    if not entrants and not files:
+    specs = _specs(planners, robots)
+    files = labelled(plans, "plan")
+    if not specs and not files:
         raise InputError("There is nothing to compare. Name a planner, or a plan file.")
     require_time_limit(give_up)
     table = read_order_table(orders, **options)
     model, warnings = read_dispatch_site(site, stock)
     require_servable(model, table, locations(model))
-    finished = {file: _read_rival(file, model, table) for file in files}
-    inputs = [table_file(orders), site, stock, *model.source.includes, *files]
+    finished = {label: _read_finished(label, given, model, table) for label, given in files.items()}
+    inputs = [table_file(orders), site, stock, *model.source.includes, *files.values()]
     _check_outputs(output, plot, inputs)
-    kept = {} if keep is None else _plan_paths(Path(keep), entrants, inputs)
+    kept = {} if keep is None else _plan_paths(Path(keep), specs, inputs)
 
     rows = []
-    for entrant in entrants:
-        row, plan = contest.run(entrant, model, table, give_up, _under(entrant.label, progress))
-        rows.append(_keeping(row, plan, kept[entrant.label]) if plan and kept else row)
-    rows += [replace(contest.judge(f, plan, _under(f, progress)), plan=f) for f, plan in finished.items()]
+    for spec in specs:
+        row, plan = runs.run(spec, model, table, give_up, _under(spec.label, progress))
+        rows.append(_keeping(row, plan, kept[spec.label]) if plan and kept else row)
+    for label, plan in finished.items():
+        rows.append(replace(runs.judge(label, plan, _under(label, progress)), plan=plan.source.file))
     comparison = Comparison(
         site=model.name,
         orders=len(table.orders),
@@ -102,26 +101,26 @@ def heading(comparison: Comparison) -> str:
     return f"{comparison.site}: {orders} of {units}, with at most {robots}"
 
 
-def _entrants(planners: str | Iterable[str] | None, robots: int) -> list[PlannerSpec]:
+def _specs(planners: str | Iterable[str] | None, robots: int) -> list[PlannerSpec]:
     Options(robots=robots)  # refuses a bad number once, not as each planner's fault
     words = every_planner() if planners is None else [planners] if isinstance(planners, str) else planners
-    return list({entrant.label: entrant for entrant in (parse_entrant(w, robots) for w in words)}.values())
+    return list({spec.label: spec for spec in (parse_spec(w, robots) for w in words)}.values())
 
 
-def _read_rival(file: str, site: Site, table: Orders) -> Plan:
+def _read_finished(label: str, given: PathLike | Plan, site: Site, table: Orders) -> Plan:
     from ccmp.analysis.comparison.runs import differences
     from ccmp.io.plan.file import read_plan
 
-    plan = read_plan(file)
+    plan = read_plan(given)
     if difference := next(differences(plan, site, table), None):
         raise InputError(
-            f"{file}: this plan cannot be compared, because {difference}.\n"
+            f"{label}: this plan cannot be compared, because {difference}.\n"
             "  Give a plan that `ccmp dispatch` or `ccmp follow` made for this site and these orders."
         )
     return plan
 
 
-def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Sequence[PathLike | None]) -> None:
+def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Sequence[Input]) -> None:
     if plot is not None:
         picture_kind(plot)
         require_output(plot, inputs)
@@ -133,14 +132,12 @@ def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Seque
         require_output(output, inputs)
 
 
-def _plan_paths(
-    folder: Path, entrants: list[PlannerSpec], inputs: Sequence[PathLike | None]
-) -> dict[str, Path]:
+def _plan_paths(folder: Path, specs: list[PlannerSpec], inputs: Sequence[Input]) -> dict[str, Path]:
     with explaining(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is not a folder. Give --keep a folder for the plans.")
         folder.mkdir(parents=True, exist_ok=True)
-    paths = {entrant.label: folder / f"{re.sub('[:,]', '.', entrant.label)}.ccmp" for entrant in entrants}
+    paths = {spec.label: folder / f"{re.sub('[:,]', '.', spec.label)}.ccmp" for spec in specs}
     for path in paths.values():
         require_output(path, inputs)
     return paths
@@ -162,11 +159,11 @@ def _keeping(row: Standing, plan: Plan, path: Path) -> Standing:
 
 
 def _write(comparison: Comparison, output: PathLike | None, plot: PathLike | None) -> None:
-    from ccmp.io.tables.comparison_writer import standings_table
+    from ccmp.io.tables.comparison_writer import comparison_table
 
     with replacing_all([path for path in (output, plot) if path is not None]) as files:
         if output is not None:
-            files[0].write(standings_table(comparison.rows))
+            files[0].write(comparison_table(comparison.rows))
         if plot is not None:
             from ccmp.views.bars import draw_bars
 

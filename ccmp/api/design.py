@@ -10,7 +10,8 @@ from ccmp.api.inputs import read_demand, require_count, require_ends, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.design.outcome import Change
 from ccmp.io.tables import TableOptions, check_options
-from ccmp.model import InputError, Progress, Robot, silent
+from ccmp.model import InputError, Progress, Robot, Site, silent
+from ccmp.model.support import require_supported
 
 FLOORS = ("warehouse", "sorting")
 GRAPHS = ("grid", "roadmap")
@@ -39,7 +40,7 @@ class Design:
 
 
 def design_site(
-    site: PathLike,
+    site: PathLike | Site,
     output: PathLike,
     *,
     workload: PathLike | Mapping[str, int] | None = None,
@@ -82,6 +83,7 @@ def design_site(
     given = read_site(site)
     if wanted is not None:
         require_ends(wanted, given)
+    require_supported(given)
     require_uncrowded(replace(given, roads=(), junctions={}) if afresh else given)
     require_output(output, [site, *given.source.includes, table_file(workload)])
     if graph and given.roads and not afresh:

@@ -1,13 +1,17 @@
 """`ccmp dispatch`."""
 
-from collections.abc import Mapping
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from ccmp.api.inputs import require_sound, table_file
-from ccmp.api.paths import PathLike, require_output
+from ccmp.api.paths import Input, PathLike, require_output
 from ccmp.io.tables import TableOptions, check_options
 from ccmp.model import Finding, InputError, Order, OrderLine, Orders, Plan, Progress, Site, Traffic, silent
+from ccmp.model.checks import as_items, as_kind
+from ccmp.model.support import require_supported
 from ccmp.planners.online.presets import Options, default_planner
 
 if TYPE_CHECKING:
@@ -73,7 +77,7 @@ class Dispatcher:
 
     def __init__(
         self,
-        site: PathLike = "site.yaml",
+        site: PathLike | Site = "site.yaml",
         *,
         robots: int,
         planner: str | None = None,
@@ -82,7 +86,7 @@ class Dispatcher:
     ) -> None:
         chosen = Options(robots=robots, **options)
         model, self._warnings = read_dispatch_site(site, stock)
-        self._inputs = [site, stock, *model.source.includes]
+        self._inputs: list[Input] = [site, stock, *model.source.includes]
         self._loop = _start(model, planner, chosen)
 
     def submit(
@@ -114,8 +118,8 @@ class Dispatcher:
 
 
 def dispatch_orders(
-    orders: PathLike,
-    site: PathLike = "site.yaml",
+    orders: PathLike | Iterable[Order],
+    site: PathLike | Site = "site.yaml",
     *,
     robots: int,
     planner: str | None = None,
@@ -124,8 +128,9 @@ def dispatch_orders(
     progress: Progress = silent,
     **options: Unpack[DispatchOptions],
 ) -> Dispatched:
-    """Plan for a table of orders as a `Dispatcher` would, verify the plan, and write it to `output` if given.
+    """Plan for orders as a `Dispatcher` would, verify the plan, and write it to `output` if that is given.
 
+    `orders` is a table's path, or `Order`s in any order.
     `options` are the planner's, and those with which `synthesize` reads a table.
     """
     given: dict[str, Any] = dict(options)
@@ -140,18 +145,31 @@ def dispatch_orders(
     return _conclude(loop, warnings, output, progress)
 
 
-def read_order_table(path: PathLike, **options: Unpack[TableOptions]) -> Orders:
-    """A table that holds at least one order."""
+def read_order_table(path: PathLike | Iterable[Order], **options: Unpack[TableOptions]) -> Orders:
+    """At least one order, by release: those of a table, or those given."""
     from ccmp.io.tables.orders import read_orders
 
     check_options(options)
+    if not isinstance(path, str | os.PathLike):
+        return _given_orders(path)
     table = read_orders(path, **options)
     if not table.orders:
         raise InputError(f"{table.source.file}: there are no orders. Add a row with a quantity above zero.")
     return table
 
 
-def read_dispatch_site(path: PathLike, stock: PathLike | None) -> tuple[Site, list[Finding]]:
+def _given_orders(given: object) -> Orders:
+    listed = as_items("The list of orders", given, "the path of a table, or a sequence of ccmp.Order")
+    orders = sorted((as_kind("An order", order, Order) for order in listed), key=lambda order: order.release)
+    if not orders:
+        raise InputError("There are no orders. Give at least one.")
+    if repeated := [name for name, count in Counter(order.name for order in orders).items() if count > 1]:
+        raise InputError(f"two orders are named {repeated[0]}. Give each order a name of its own.")
+    require_supported(orders)
+    return Orders(tuple(orders))
+
+
+def read_dispatch_site(path: PathLike | Site, stock: PathLike | None) -> tuple[Site, list[Finding]]:
     """A sound site and the warnings that matter here. One that has no roads is a free floor."""
     from ccmp.io.site.reader import inspect_site
     from ccmp.layout import PERIODIC_ONLY, check_site

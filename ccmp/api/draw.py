@@ -13,7 +13,7 @@ _SMALLEST_WINDOW, _FARTHEST = 0.01, 1e9
 
 
 def draw_site(
-    site: PathLike,
+    site: PathLike | Site,
     output: PathLike,
     *,
     access: bool = False,
@@ -40,13 +40,17 @@ def draw_site(
 
     part = Window(*corners) if corners else None
     if part and not part.meets_window(whole := Window.around(model)):
+        name = model.source.file or model.name
         raise InputError(
-            f"The window shows none of {site}, which lies within {','.join(f'{n:.1f}' for n in whole)}. "
+            f"The window shows none of {name}, which lies within {','.join(f'{n:.1f}' for n in whole)}. "
             "Give x0,y0,x1,y1 in the site's own coordinates."
         )
     extras = Extras(access=access, envelopes=envelopes, overlaps=overlaps, capacities=capacities, names=names)
     with replacing(output) as file:
-        return draw_floor(model, file, kind, extras, part)
+        notes = draw_floor(model, file, kind, extras, part)
+    if any(attributes.curve for attributes in model.road_attributes.values()):
+        notes.append("Curved roads are drawn straight, from junction to junction.")
+    return [*notes, *["The underlay is not drawn."] * (model.underlay is not None)]
 
 
 def picture_kind(output: PathLike) -> str:
@@ -57,7 +61,7 @@ def picture_kind(output: PathLike) -> str:
     return kind
 
 
-def read_as_drawn(site: PathLike, stock: PathLike | None = None) -> Site:
+def read_as_drawn(site: PathLike | Site, stock: PathLike | None = None) -> Site:
     """The site whatever its faults, with the first of everything that is repeated."""
     from ccmp.io.site.reader import read_unchecked
 

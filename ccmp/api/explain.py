@@ -6,12 +6,12 @@ from ccmp.analysis.advice.results import Explanation
 from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_ends, require_time_limit
 from ccmp.api.paths import PathLike
 from ccmp.io.tables import TableOptions
-from ccmp.model import Progress, silent
+from ccmp.model import Progress, Site, silent
 
 
 def explain_workload(
     workload: PathLike,
-    site: PathLike = "site.yaml",
+    site: PathLike | Site = "site.yaml",
     *,
     stock: PathLike | None = None,
     robots: int | None = None,

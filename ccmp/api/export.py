@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ccmp.api import export_jobs as jobs
 from ccmp.api.export_jobs import DEFAULT_DT, DEFAULT_SPEED, VDA_VERSIONS, Job, Request
 from ccmp.api.paths import PathLike, require_output
-from ccmp.model import InputError, Progress, silent
+from ccmp.model import InputError, Plan, Progress, Site, silent
 from ccmp.model.durations import format_duration
+from ccmp.model.support import unsupported
 
 _SLOWEST, _FASTEST = 0.001, 1_000_000_000
 _MARGIN = 1.25  # a window that is offered in a refusal aims this far below the limit
@@ -52,7 +53,7 @@ class Exported:
 
 
 def export_plan(
-    plan: PathLike,
+    plan: PathLike | Plan,
     output: PathLike,
     *,
     format: str,
@@ -104,7 +105,7 @@ def export_plan(
     return Exported(*(job.write() or (start, job.end)))
 
 
-def export_site(site: PathLike, output: PathLike, *, format: str = "lif") -> None:
+def export_site(site: PathLike | Site, output: PathLike, *, format: str = "lif") -> None:
     """Write a site's roads, stations and shelves for other tools: `"lif"` is VDMA LIF 1.0."""
     from ccmp.io.maps.lif_export import write_lif
     from ccmp.io.site.reader import read_site
@@ -112,6 +113,10 @@ def export_site(site: PathLike, output: PathLike, *, format: str = "lif") -> Non
     if format not in SITE_FORMATS:
         raise InputError(f"A site cannot be exported as {format!r}. Choose {', '.join(SITE_FORMATS)}.")
     model = read_site(site)
+    if lost := next((finding for finding in unsupported(model) if finding.severity == "error"), None):
+        raise InputError(
+            f"{lost.place}`{lost.items[0]}` cannot yet be written as LIF.\n  To export without it, remove it."
+        )
     require_output(output, [site, *model.source.includes])
     write_lif(model, output)
 

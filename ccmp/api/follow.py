@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ccmp.api.paths import PathLike, require_output
-from ccmp.model import CcmpError, InputError, Plan, Progress, silent
+from ccmp.model import CcmpError, InputError, Plan, Progress, Site, silent
+from ccmp.model.support import require_supported
 from ccmp.planners.online.presets import CHOICES
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class Followed:
 
 def follow_paths(
     paths: PathLike,
-    site: PathLike = "site.yaml",
+    site: PathLike | Site = "site.yaml",
     *,
     tasks: PathLike | None = None,
     execution: str = "passage",
@@ -66,6 +67,7 @@ def follow_paths(
 
     _check_options(execution, scale, numbering)
     model = read_site(site)
+    require_supported(model)
     outputs = [Path(path) for path in (output, save_orders) if path is not None]
     for path in outputs:
         require_output(path, [paths, tasks, site, *model.source.includes])

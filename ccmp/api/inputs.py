@@ -2,12 +2,14 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
+from typing import Any
 
 from ccmp.api.paths import PathLike
 from ccmp.io.tables import STANDARD_INPUT, TableOptions, check_options, read_workload
-from ccmp.model import Finding, InputError, Site, UnservableError, Workload
+from ccmp.model import Finding, InputError, Plan, Site, UnservableError, Workload
+from ccmp.model.checks import refusal
 
 _ERRORS_SHOWN = 5
 
@@ -32,6 +34,8 @@ def require_time_limit(seconds: object) -> None:
 def read_demand(workload: PathLike | Mapping[str, int], options: TableOptions) -> Workload:
     """A workload, from a table or from units by product, that asks for at least one unit."""
     check_options(options)
+    if not isinstance(workload, str | os.PathLike | Mapping):
+        raise refusal("The workload", workload, "the path of a table, or a mapping from products to units")
     wanted = Workload(workload) if isinstance(workload, Mapping) else read_workload(workload, **options)
     if not wanted.units:
         place = f"{wanted.source.file}: the" if wanted.source.file else "The"
@@ -67,15 +71,32 @@ def require_ends(workload: Workload, site: Site) -> None:
         raise InputError("\n".join([*list(faults.values())[:_ERRORS_SHOWN], *more]))
 
 
-def table_file(table: PathLike | Mapping[str, int] | None) -> PathLike | None:
+def labelled(given: object, what: str) -> dict[str, Any]:
+    """One input or several, each once, by its path or else by a name that tells it from the others."""
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    inputs: dict[str, Any] = {}
+    for number, each in enumerate(several, 1):
+        if isinstance(each, str | os.PathLike):
+            label = os.fspath(each)
+        elif isinstance(each, Site | Plan):
+            label = each.name if isinstance(each, Site) else each.source.file or f"plan {number}"
+        else:
+            raise refusal(f"A {what}", each, "a path" + f", or a ccmp.{what.title()}" * (what != "workload"))
+        if label in inputs and any(isinstance(one, Site | Plan) for one in (each, inputs[label])):
+            label = label if inputs[label] is each else f"{label} ({number})"
+        inputs[label] = each
+    return inputs
+
+
+def table_file(table: object) -> PathLike | None:
     """The file that a table comes from, for `require_output`: standard input may be a file too."""
-    if table is None or isinstance(table, Mapping):
+    if not isinstance(table, str | os.PathLike):
         return None
     return "/dev/stdin" if os.fspath(table) == STANDARD_INPUT else table
 
 
 def read_sound_site(
-    path: PathLike, stock: PathLike | None, *, stocked: bool = True
+    path: PathLike | Site, stock: PathLike | None, *, stocked: bool = True
 ) -> tuple[Site, list[Finding]]:
     """A site that breaks no layout rule, and its warnings. Unless `stocked`, its shelves are empty."""
     from ccmp.io.site.reader import inspect_site

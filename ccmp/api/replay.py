@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Self
 
 from ccmp.api.paths import PathLike
-from ccmp.model import Progress, silent
+from ccmp.model import Plan, Progress, silent
 
 if TYPE_CHECKING:
     from ccmp.views.viewer.server import Server
@@ -40,9 +40,9 @@ class Replay:
 
 
 def replay_plan(
-    plan: PathLike, *, port: int = 0, browser: bool = True, progress: Progress = silent
+    plan: PathLike | Plan, *, port: int = 0, browser: bool = True, progress: Progress = silent
 ) -> Replay:
-    """Start serving the viewer for the plan in this file, to this machine alone, and open it in a `browser`.
+    """Start serving the viewer for the plan or its file, to this machine alone, and open it in a `browser`.
 
     Port 0 is any free one. Raises `InputError` if the file is not a sound plan or the port cannot be had.
     """

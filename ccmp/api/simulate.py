@@ -54,7 +54,7 @@ class Simulation:
 
 
 def simulate_plan(
-    plan: PathLike,
+    plan: PathLike | Plan,
     output: PathLike | None = None,
     *,
     runs: int | None = None,
@@ -85,10 +85,11 @@ def simulate_plan(
     if output is not None:
         require_output(output, [plan])
     model = read_plan(plan)
+    name = model.source.file or "The plan"
     excerpts = Excerpts(executable(model, progress))
     executed, robot = excerpts.playback.plan, excerpts.playback.plan.site.robot
     if not model.workload.units:
-        raise InputError(f"{plan}: no unit is dropped in it, so it has no makespan to compare runs by.")
+        raise InputError(f"{name}: no unit is dropped in it, so it has no makespan to compare runs by.")
     span = excerpts.duration if end is None else min(end, excerpts.duration)
     steps = steps_in(model, span)
     runs = _affordable(runs, steps, span)
@@ -98,7 +99,7 @@ def simulate_plan(
     late = [LateRun(executed, lateness, seed + index, span) for index in range(runs)]
     units, planned = _play(late, excerpts, span, "Simulating", progress)
     if not units:
-        raise InputError(f"{plan}: no unit is dropped in its first {span:g} s. Give a later end, or none.")
+        raise InputError(f"{name}: no unit is dropped in its first {span:g} s. Give a later end, or none.")
     written = None if output is None else _slowest_charged(late)
     if output is not None and written is not None:
         slowest = LateRun(executed, lateness, written, span, recorded=True)

@@ -7,7 +7,7 @@ from typing import Unpack
 from ccmp.api.inputs import read_demand, read_sound_site, require_count, require_ends, table_file
 from ccmp.api.paths import PathLike, require_output
 from ccmp.io.tables import TableOptions
-from ccmp.model import UNLIMITED, InputError, Mode, Progress, silent
+from ccmp.model import UNLIMITED, InputError, Mode, Progress, Site, silent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +41,7 @@ class Slotting:
 
 def slot_products(
     workload: PathLike,
-    site: PathLike,
+    site: PathLike | Site,
     output: PathLike,
     *,
     capacity: int | None = None,

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import groupby, islice, product
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from ccmp.analysis.sweep.cases import Failure
 from ccmp.analysis.sweep.table import SweepRow
 from ccmp.api.draw import picture_kind, read_as_drawn
-from ccmp.api.inputs import is_count, read_demand, require_ends, table_file
-from ccmp.api.paths import PathLike, require_output
+from ccmp.api.inputs import is_count, labelled, read_demand, require_ends, table_file
+from ccmp.api.paths import Input, PathLike, require_output
 from ccmp.api.synth import SCHEDULES
 from ccmp.io.tables import TableOptions
 from ccmp.model import InputError, Progress, Site, silent
@@ -23,7 +23,7 @@ _MOST_SIZES = 1_000
 
 def sweep_fleets(
     workloads: PathLike | Iterable[PathLike],
-    sites: PathLike | Iterable[PathLike] = "site.yaml",
+    sites: PathLike | Site | Iterable[PathLike | Site] = "site.yaml",
     *,
     robots: Iterable[int],
     stock: PathLike | None = None,
@@ -60,14 +60,18 @@ def sweep_fleets(
         run = partial(run_on_cluster, address=scheduler)
 
     progress("Reading the sites and workloads", None)
-    wanted = {path: read_demand(path, options) for path in _paths(workloads, "workload")}
-    floors = {path: _read_site(path, stock) for path in _paths(sites, "site")}
+    wanted = {path: read_demand(path, options) for path in _listed(workloads, "workload")}
+    given = _listed(sites, "site")
+    floors = {label: _read_site(site, stock) for label, site in given.items()}
     for workload, site in product(wanted.values(), floors.values()):
         if isinstance(site, Site):
             require_ends(workload, site)
-    models = (site if isinstance(site, Site) else read_as_drawn(path, stock) for path, site in floors.items())
+    models = (
+        site if isinstance(site, Site) else read_as_drawn(given[label], stock)
+        for label, site in floors.items()
+    )
     included = [file for site in models for file in site.source.includes]
-    _check_outputs(output, plot, [*map(table_file, wanted), *floors, stock, *included])
+    _check_outputs(output, plot, [*map(table_file, wanted), *given.values(), stock, *included])
 
     grid = Grid(floors, wanted, sizes, schedule=schedule, solver=solver)
     rows = grid.complete(run, None if output is None else Path(output), progress)
@@ -108,7 +112,7 @@ def _check_options(schedule: str, solver: str, workers: int | None, scheduler: s
         raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
 
 
-def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Sequence[PathLike | None]) -> None:
+def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Sequence[Input]) -> None:
     if output is not None and Path(output).suffix.lower() != ".csv":
         raise InputError(f"{output}: the table is CSV, so end its name in .csv. A picture goes to --plot.")
     if plot is not None:
@@ -119,14 +123,13 @@ def _check_outputs(output: PathLike | None, plot: PathLike | None, inputs: Seque
             raise InputError(f"{path}: it or its folder is read-only. Choose another path.")
 
 
-def _paths(given: PathLike | Iterable[PathLike], what: str) -> list[str]:
-    paths = [given] if isinstance(given, str | os.PathLike) else list(given)
-    if not paths:
+def _listed(given: object, what: str) -> dict[str, Any]:
+    if not (inputs := labelled(given, what)):
         raise InputError(f"The sweep has no {what}. Give at least one.")
-    return list(dict.fromkeys(os.fspath(path) for path in paths))
+    return inputs
 
 
-def _read_site(path: str, stock: PathLike | None) -> Site | Failure:
+def _read_site(path: PathLike | Site, stock: PathLike | None) -> Site | Failure:
     from ccmp.io.site.reader import inspect_site
 
     site, findings = inspect_site(path, stock)

@@ -14,7 +14,7 @@ from ccmp.api.inputs import (
 )
 from ccmp.api.paths import PathLike, require_output
 from ccmp.io.tables import TableOptions
-from ccmp.model import Finding, InputError, Progress, silent
+from ccmp.model import Finding, InputError, Progress, Site, silent
 
 SCHEDULES = ("rolling", "periodic")
 
@@ -47,7 +47,7 @@ class Summary:
 
 def synthesize(
     workload: PathLike | Mapping[str, int],
-    site: PathLike = "site.yaml",
+    site: PathLike | Site = "site.yaml",
     *,
     stock: PathLike | None = None,
     robots: int | None = None,

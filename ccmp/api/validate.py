@@ -2,11 +2,11 @@
 
 from ccmp.api.draw import picture_kind, read_as_drawn
 from ccmp.api.paths import PathLike, require_output
-from ccmp.model import Finding
+from ccmp.model import Finding, Site
 
 
 def validate_site(
-    site: PathLike = "site.yaml", *, stock: PathLike | None = None, plot: PathLike | None = None
+    site: PathLike | Site = "site.yaml", *, stock: PathLike | None = None, plot: PathLike | None = None
 ) -> list[Finding]:
     """Check every layout rule, and return all findings, errors first. `stock` replaces the site's stock.
 

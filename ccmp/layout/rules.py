@@ -11,11 +11,12 @@ from ccmp.layout.junction_rules import Merged, bend_findings, junction_findings,
 from ccmp.layout.layout import Layout, build_layout
 from ccmp.layout.network_rules import network_findings
 from ccmp.layout.parking_rules import parking_findings
-from ccmp.layout.references import MOST_GUESSES, unknown_junctions, unknown_names
+from ccmp.layout.references import MOST_GUESSES, unknown_names, unknown_references
 from ccmp.layout.road_rules import road_findings
 from ccmp.layout.scale_rules import robot_too_large, site_too_large
 from ccmp.layout.service_rules import periodic_findings, unreached_findings
 from ccmp.model import Finding, Road, Shape, Site, Traffic
+from ccmp.model.support import unsupported
 
 
 def check_site(site: Site) -> list[Finding]:
@@ -23,7 +24,8 @@ def check_site(site: Site) -> list[Finding]:
 
     A mistake is reported once. What merely follows from it, and goes when it is put right, is left out.
     """
-    findings = [*unknown_junctions(site), *_missing_parts(site), *_unmatched_battery(site)]
+    findings = [*unknown_references(site), *_missing_parts(site), *_unmatched_battery(site)]
+    findings += [replace(each, severity="warning") for each in unsupported(site)]
     if unmeasurable := [*_not_finite(site)] or [*robot_too_large(site)]:
         return in_reading_order(findings + unmeasurable)
     findings += (scale := [*site_too_large(site)])

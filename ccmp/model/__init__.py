@@ -4,6 +4,7 @@ from ccmp.model.errors import CcmpError, InputError, PlanningError, UnservableEr
 from ccmp.model.finding import Finding, Severity
 from ccmp.model.location import Kind, Location, locations
 from ccmp.model.orders import Order, OrderLine, Orders, workload_of
+from ccmp.model.places import UNLIMITED, Charger, Shelf, Station
 from ccmp.model.plan import (
     CHARGING,
     HANDLING,
@@ -21,9 +22,10 @@ from ccmp.model.plan import (
     robot_name,
 )
 from ccmp.model.progress import Progress, silent
-from ccmp.model.robot import STRAIGHT, Battery, Drive, Robot
+from ccmp.model.roads import Closure, LoadState, Road, RoadAttributes, TrafficContract
+from ccmp.model.robot import STRAIGHT, Battery, Drive, Robot, RobotState
 from ccmp.model.shapes import Point, Shape, box
-from ccmp.model.site import UNLIMITED, Charger, Mode, Road, Shelf, Site, Source, Station, Traffic
+from ccmp.model.site import Mode, Site, Source, Traffic, Underlay
 from ccmp.model.workload import Route, Transport, Workload
 
 __all__ = [
@@ -37,10 +39,12 @@ __all__ = [
     "Block",
     "CcmpError",
     "Charger",
+    "Closure",
     "Drive",
     "Finding",
     "InputError",
     "Kind",
+    "LoadState",
     "Location",
     "Lot",
     "Manifest",
@@ -55,7 +59,9 @@ __all__ = [
     "Progress",
     "Records",
     "Road",
+    "RoadAttributes",
     "Robot",
+    "RobotState",
     "Route",
     "Run",
     "Service",
@@ -67,7 +73,9 @@ __all__ = [
     "Station",
     "Stretches",
     "Traffic",
+    "TrafficContract",
     "Transport",
+    "Underlay",
     "UnservableError",
     "Workload",
     "box",

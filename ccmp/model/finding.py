@@ -21,6 +21,10 @@ class Finding:
     line: int | None = None
     point: Point | None = None
 
+    @property
+    def place(self) -> str:
+        """The prefix for a message: `file:line: `, or as much of it as is known."""
+        return "" if not self.file else f"{self.file}:{self.line}: " if self.line else f"{self.file}: "
+
     def __str__(self) -> str:
-        place = f"{self.file}:{self.line}: " if self.line else f"{self.file}: "
-        return f"{place if self.file else ''}{self.severity} {self.code}: {self.message}\n  {self.fix}"
+        return f"{self.place}{self.severity} {self.code}: {self.message}\n  {self.fix}"

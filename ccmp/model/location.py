@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from ccmp.model.places import HandlingPlace
 from ccmp.model.shapes import Shape
 from ccmp.model.site import Site
 
@@ -46,13 +47,18 @@ class Location(NamedTuple):
 
     def heading(self, site: Site) -> float | None:
         """The way that a robot must face here, if any."""
-        if self.kind in (Kind.CHARGER, Kind.PARKING):
+        if self.kind == Kind.PARKING:
             return None
-        return (site.shelves[self.name] if self.at_shelf else site.stations[self.name]).heading
+        return (site.chargers[self.name] if self.kind == Kind.CHARGER else self._handling_place(site)).heading
 
     def handling_time(self, site: Site, *, pick: bool) -> float:
-        """The least seconds that one unit's pick or drop takes here."""
-        return site.robot.pick_time if pick else site.robot.drop_time
+        """The least seconds that one unit's pick or drop takes at this shelf or station."""
+        place, robot = self._handling_place(site), site.robot
+        own, usual = (place.pick_time, robot.pick_time) if pick else (place.drop_time, robot.drop_time)
+        return usual if own is None else own
+
+    def _handling_place(self, site: Site) -> HandlingPlace:
+        return site.shelves[self.name] if self.at_shelf else site.stations[self.name]
 
 
 def locations(site: Site, *kinds: Kind) -> list[Location]:

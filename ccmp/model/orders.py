@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from numbers import Integral, Real
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
+from ccmp.model.checks import as_items, as_kind, is_whole, refusal, require_amount, require_count, settle
 from ccmp.model.errors import InputError
 from ccmp.model.site import Source
 from ccmp.model.workload import Workload
@@ -21,22 +22,36 @@ class OrderLine(NamedTuple):
     With neither named, the units go between a shelf that lists the product and a station, as the site's mode
     says. With one named, the other is a station for a shelf, and a shelf that lists the product for a
     station. Stock is counted only at shelves that the planner chooses.
+
+    A line may be a later *leg* of the goods on an earlier line of its order. Then an origin that is not named
+    is where that line ended, and a destination that is not named is where it began.
     """
 
     product: str
     quantity: int
     origin: str | None = None
     destination: str | None = None
+    pieces: int = 1
+    """The pieces in each unit, such as a tote, for the robot's `piece_time`."""
+    after: int | None = None
+    """The index in the order of the leg before this one."""
+    processing: float = 0.0
+    """The least seconds from a unit's drop on that leg to its pick on this one."""
 
 
 @dataclass(frozen=True)
 class Order:
-    """Nobody may know of it before its `release`. Times are seconds from the start of the plan."""
+    """Nobody may know of it before its `release`. Times are seconds from the start of the plan.
+
+    In code, a line may be a plain tuple, such as `("bolt", 4)`.
+    """
 
     name: str
     release: float
     lines: tuple[OrderLine, ...]
     due: float | None = None
+    priority: int = 0
+    """Orders with a higher one go first."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
@@ -50,20 +65,29 @@ class Order:
                 )
         if self.release < 0:
             raise InputError(f"the release of order {self.name} is {self.release}; it must not be negative.")
+        if not is_whole(self.priority):
+            raise refusal(f"the priority of order {self.name}", self.priority, "a whole number")
+        lines = as_items(f"the list of lines of order {self.name}", self.lines)
+        settle(self, lines=tuple(self._checked(line, index) for index, line in enumerate(lines)))
         if not self.lines:
             raise InputError(f"order {self.name} asks for nothing; give it a product and a quantity.")
-        for line in self.lines:
-            if not isinstance(line.product, str):
-                raise InputError(f"product {line.product!r} is not text; write its name as a string.")
-            if (
-                isinstance(line.quantity, bool)
-                or not isinstance(line.quantity, Integral)
-                or line.quantity < 1
-            ):
-                raise InputError(
-                    f"the quantity of {line.product} in order {self.name} is {line.quantity!r}; "
-                    "it must be a whole number, 1 or more."
-                )
+
+    def _checked(self, given: Any, index: int) -> OrderLine:
+        if not (isinstance(given, tuple | list) and 2 <= len(given) <= len(OrderLine._fields)):
+            raise refusal(f"a line of order {self.name}", given, "an OrderLine, or (product, quantity)")
+        line = given if isinstance(given, OrderLine) else OrderLine(*given)
+        if not isinstance(line.product, str):
+            raise InputError(f"product {line.product!r} is not text; write its name as a string.")
+        of_line = f"of {line.product} in order {self.name}"
+        require_count(f"the quantity {of_line}", line.quantity)
+        require_count(f"the pieces {of_line}", line.pieces)
+        require_amount(f"the processing {of_line}", line.processing, may_be_zero=True)
+        for end in (line.origin, line.destination):
+            if end is not None:
+                as_kind(f"an end {of_line}", end, str)
+        if line.processing if line.after is None else not (is_whole(line.after) and 0 <= line.after < index):
+            raise refusal(f"`after` {of_line}", line.after, "the index of an earlier line")
+        return line
 
     @property
     def units(self) -> int:

@@ -18,7 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccmp.model.orders import Order
-from ccmp.model.site import Site
+from ccmp.model.robot import RobotState
+from ccmp.model.site import Site, Source
 from ccmp.model.workload import Workload
 
 Records = NDArray[np.void]
@@ -58,7 +59,7 @@ HANDLING = np.dtype(
 """One pick or drop. It lies wholly within its block."""
 
 CHARGING = np.dtype([("track", "<i4"), ("charger", "<i4"), ("start", "<f8"), ("end", "<f8")], align=True)
-"""A spell at rest on one of the site's chargers, by its index. It lies wholly within its block."""
+"""An interval at rest on one of the site's chargers, by its index. It lies wholly within its block."""
 
 
 class Motion(Protocol):
@@ -160,6 +161,9 @@ class Plan:
     service: Service | None = None
     charges: tuple[float, ...] = ()
     """Each robot's charge at the start, from 0 to 1, if it has a battery."""
+    fleet: tuple[RobotState, ...] = ()
+    """The state that each robot was given to start from. Without them, the planner chose."""
+    source: Source = field(default_factory=Source, repr=False)
 
     @property
     def duration(self) -> float:

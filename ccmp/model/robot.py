@@ -4,6 +4,16 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from ccmp.model.checks import (
+    as_choice,
+    as_kind,
+    as_shape,
+    is_number,
+    refusal,
+    require_amount,
+    require_count,
+    settle,
+)
 from ccmp.model.errors import InputError
 from ccmp.model.shapes import Shape, is_convex_round_origin, reach
 
@@ -16,7 +26,7 @@ FIGURES = (
 )
 """The numbers that every robot has."""
 
-_MAY_BE_ZERO = ("clearance", "pick_time", "drop_time")
+_MAY_BE_ZERO = ("clearance", "pick_time", "drop_time", "reverse_speed", "deviation", "piece_time")
 
 
 class Drive(StrEnum):
@@ -35,10 +45,14 @@ class Battery:
 
     run_time: float
     charge_time: float
+    reserve: float = 0.0
+    """The share of a full charge below which it may never fall."""
 
     def __post_init__(self) -> None:
-        _require_figure("battery run_time", self.run_time)
-        _require_figure("battery charge_time", self.charge_time)
+        require_amount("robot battery run_time", self.run_time)
+        require_amount("robot battery charge_time", self.charge_time)
+        if not (is_number(self.reserve) and 0 <= self.reserve < 1):
+            raise refusal("robot battery reserve", self.reserve, "from 0 to under 1; write 0.2 for 20%")
 
 
 @dataclass(frozen=True)
@@ -68,10 +82,28 @@ class Robot:
     capacity: int = 1
     """The units that it can carry at once."""
     battery: Battery | None = None
+    reverse_speed: float | None = None
+    """The wheel's limit in reverse. By default a tricycle cannot reverse, and a differential drive can."""
+    lateral_accel: float | None = None
+    """The limit on speed times turn rate. By default it is `max_accel`."""
+    deviation: float = 0.0
+    """How far the centre may leave the roads, so as to round a corner."""
+    piece_time: float = 0.0
+    """Seconds that each piece of a load adds to its pick and to its drop."""
 
     def __post_init__(self) -> None:
-        for name in FIGURES:
-            _require_figure(name, getattr(self, name))
+        for name in (*FIGURES, "deviation", "piece_time"):
+            require_amount(f"robot {name}", getattr(self, name), may_be_zero=name in _MAY_BE_ZERO)
+        for name in ("loaded_speed", "loaded_accel", "reverse_speed", "lateral_accel"):
+            require_amount(
+                f"robot {name}", getattr(self, name), may_be_zero=name in _MAY_BE_ZERO, optional=True
+            )
+        require_count("robot capacity", self.capacity)
+        if self.battery is not None:
+            as_kind("robot battery", self.battery, Battery)
+        footprint = as_shape("robot footprint", self.footprint)
+        drive = as_choice("robot drive", self.drive, Drive)
+        settle(self, footprint=footprint, drive=drive, capacity=int(self.capacity))
         for kind in ("speed", "accel"):
             loaded, most = getattr(self, f"loaded_{kind}"), getattr(self, f"max_{kind}")
             if loaded is not None and not 0 < loaded <= most:
@@ -79,14 +111,14 @@ class Robot:
                     f"robot loaded_{kind} is {loaded:g}; it must be above zero, "
                     f"and at most max_{kind}, {most:g}."
                 )
-        if type(self.capacity) is not int or self.capacity < 1:
-            raise InputError(f"robot capacity is {self.capacity}; it must be a whole number, 1 or more.")
         if self.footprint and not is_convex_round_origin(self.footprint):
             raise InputError("robot footprint must be a convex outline round the robot's centre, (0, 0).")
         if self.footprint and reach(self.footprint) > self.radius:
+            enough = math.ceil(1000 * reach(self.footprint)) / 1000
             raise InputError(
                 f"robot footprint reaches {reach(self.footprint):.6g} m from the centre, beyond the radius "
-                f"of {self.radius:g} m; leave the radius out, or enlarge it."
+                f"of {self.radius:g} m; make the radius {enough:g} or more "
+                "or, in a site file, leave the radius out."
             )
 
     @property
@@ -109,8 +141,25 @@ class Robot:
         return math.pi / 2 / self.steer_rate if self.drive == Drive.TRICYCLE else 0.0
 
 
-def _require_figure(name: str, value: float) -> None:
-    may_be_zero = name in _MAY_BE_ZERO
-    if not math.isfinite(value) or value < 0 or (value == 0 and not may_be_zero):
-        wanted = "zero or more" if may_be_zero else "more than zero"
-        raise InputError(f"robot {name} is {value}; it must be a finite number, {wanted}.")
+@dataclass(frozen=True)
+class RobotState:
+    """Where a named robot stands as a plan starts, and its `charge` from 0 to 1 if that is known.
+
+    If it has a `breakdown`, it stops for good at that many seconds.
+    """
+
+    name: str
+    x: float
+    y: float
+    heading: float
+    charge: float | None = None
+    breakdown: float | None = None
+
+    def __post_init__(self) -> None:
+        as_kind("a robot's name", self.name, str)
+        for key in ("x", "y", "heading"):
+            if not (is_number(value := getattr(self, key)) and math.isfinite(value)):
+                raise refusal(f"the {key} of robot {self.name}", value, "a finite number")
+        if self.charge is not None and not (is_number(self.charge) and 0 <= self.charge <= 1):
+            raise refusal(f"the charge of robot {self.name}", self.charge, "from 0 to 1")
+        require_amount(f"the breakdown of robot {self.name}", self.breakdown, may_be_zero=True, optional=True)

@@ -1,16 +1,30 @@
-"""The site: a floor, what stands on it, and its one-way roads."""
+"""The site: a floor, what stands on it, and its roads."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from functools import partial
 
+from ccmp.model.checks import (
+    as_choice,
+    as_items,
+    as_kind,
+    as_named,
+    as_point,
+    as_shape,
+    as_shapes,
+    is_number,
+    refusal,
+    require_amount,
+    require_count,
+    settle,
+)
+from ccmp.model.places import Charger, Shelf, Station
+from ccmp.model.roads import Closure, Road, RoadAttributes, TrafficContract, as_road
 from ccmp.model.robot import Robot
 from ccmp.model.shapes import Point, Shape
 
-UNLIMITED = math.inf
-"""The stock of a shelf that never runs out."""
+_PLAIN_ROAD = RoadAttributes()
 
 
 class Mode(StrEnum):
@@ -32,43 +46,27 @@ class Traffic(StrEnum):
     FREE = "free"
 
 
-class Road(NamedTuple):
-    """A straight one-way road between two named junctions."""
-
-    inlet: str
-    outlet: str
-
-    def __str__(self) -> str:
-        return f"{self.inlet}→{self.outlet}"
-
-
 @dataclass(frozen=True)
-class Station:
-    """Open floor where one robot at a time is served, facing `heading` if there is one."""
+class Underlay:
+    """A drawing to show under the site: an image, a DXF file or a `page` of a PDF.
 
-    area: Shape
-    heading: float | None = None
-
-
-@dataclass(frozen=True)
-class Charger:
-    """Open floor where one robot at a time charges, at rest."""
-
-    area: Shape
-
-
-@dataclass(frozen=True)
-class Shelf:
-    """An obstacle that robots reach into from its `access` areas.
-
-    `stock` maps a product to a whole number of units or `UNLIMITED`. In sort mode it is what the shelf takes.
-    A robot must face `heading`, if there is one, while it handles.
+    `file` is relative to the site file. The drawing's lower left corner, or a DXF file's own origin, lies at
+    `origin`. It is turned about that by `rotation`, and has `scale` metres to a pixel, point or drawing unit.
     """
 
-    area: Shape
-    access: tuple[Shape, ...]
-    stock: Mapping[str, float] = field(default_factory=dict)
-    heading: float | None = None
+    file: str
+    scale: float
+    origin: Point = (0.0, 0.0)
+    rotation: float = 0.0
+    page: int = 1
+
+    def __post_init__(self) -> None:
+        as_kind("the underlay's file", self.file, str)
+        require_amount("the underlay's scale", self.scale)
+        require_count("the underlay's page", self.page)
+        if not is_number(self.rotation):
+            raise refusal("the underlay's rotation", self.rotation, "a number of radians")
+        settle(self, origin=as_point("the underlay's origin", self.origin))
 
 
 @dataclass(frozen=True)
@@ -93,24 +91,67 @@ class Source:
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """A warehouse and its traffic system. Mappings keep the order of the site file.
+    """A warehouse or factory and its traffic system. Mappings keep the order of the site file.
 
-    A road that is driven both ways is in `roads` once for each direction.
+    A road that is driven both ways is in `roads` once for each direction, whatever `traffic` says.
+
+    In code, a shape may be a rectangle `(x0, y0, x1, y1)`, a road any pair of names, and a choice its word.
+    A value of the wrong kind raises `InputError`. The layout rules are applied when the site is used.
     """
 
-    name: str
+    name: str = "site"
     floor: Shape
-    junctions: Mapping[str, Point]
-    roads: tuple[Road, ...]
-    stations: Mapping[str, Station]
-    shelves: Mapping[str, Shelf]
+    junctions: Mapping[str, Point] = field(default_factory=dict)
+    roads: tuple[Road, ...] = ()
+    stations: Mapping[str, Station] = field(default_factory=dict)
+    shelves: Mapping[str, Shelf] = field(default_factory=dict)
     obstacles: tuple[Shape, ...] = ()
     mode: Mode = Mode.PICK
     robot: Robot = field(default_factory=Robot)
     traffic: Traffic = Traffic.ONE_WAY
     parking: Mapping[str, Point] = field(default_factory=dict)
     chargers: Mapping[str, Charger] = field(default_factory=dict)
+    road_attributes: Mapping[Road, RoadAttributes] = field(default_factory=dict)
+    """Only for the roads that have any."""
+    no_spin: tuple[str, ...] = ()
+    """The junctions on which no robot may turn on the spot."""
+    contracts: Mapping[str, TrafficContract] = field(default_factory=dict)
+    closures: tuple[Closure, ...] = ()
+    underlay: Underlay | None = None
+    assumed_floor: bool = False
+    """Whether the floor was guessed round the roads, so that ground away from them may not be clear."""
     source: Source = field(default_factory=Source, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        as_kind("the site's name", self.name, str)
+        as_kind("the site's robot", self.robot, Robot)
+        as_kind("the site's assumed_floor", self.assumed_floor, bool)
+        if self.underlay is not None:
+            as_kind("the site's underlay", self.underlay, Underlay)
+        if not isinstance(self.road_attributes, Mapping):
+            raise refusal("the site's road_attributes", self.road_attributes, "a mapping from roads")
+        attributes = {
+            as_road(road): each
+            for road, each in self.road_attributes.items()
+            if as_kind(f"what is given for road {road}", each, RoadAttributes) != _PLAIN_ROAD
+        }
+        settle(
+            self,
+            floor=as_shape("the floor", self.floor),
+            junctions=as_named("junction", self.junctions, as_point),
+            roads=tuple(map(as_road, as_items("the list of roads", self.roads))),
+            stations=as_named("station", self.stations, partial(as_kind, kind=Station)),
+            shelves=as_named("shelf", self.shelves, partial(as_kind, kind=Shelf)),
+            obstacles=as_shapes("the obstacles", self.obstacles),
+            mode=as_choice("the site's mode", self.mode, Mode),
+            traffic=as_choice("the site's traffic", self.traffic, Traffic),
+            parking=as_named("parking place", self.parking, as_point),
+            chargers=as_named("charger", self.chargers, partial(as_kind, kind=Charger)),
+            road_attributes=attributes,
+            no_spin=tuple(as_kind("a name in no_spin", n, str) for n in as_items("no_spin", self.no_spin)),
+            contracts=as_named("contract", self.contracts, partial(as_kind, kind=TrafficContract)),
+            closures=tuple(as_kind("a closure", c, Closure) for c in as_items("closures", self.closures)),
+        )
 
     @property
     def shelf_time(self) -> float:

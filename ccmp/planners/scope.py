@@ -9,6 +9,7 @@ import numpy as np
 from ccmp import limits
 from ccmp.layout import Layout, Span, build_layout
 from ccmp.model import InputError, Shelf, Site, Station, Traffic, UnservableError
+from ccmp.model.support import require_supported
 
 _FACING = 0.01
 """Radians by which a robot may miss a required heading."""
@@ -36,7 +37,8 @@ def traffic_layout(site: Site) -> Layout:
 
 
 def require_plannable(site: Site) -> None:
-    """Refuse roads that would have too many places to stand."""
+    """Refuse roads that would have too many places to stand, and keys that no planner keeps to."""
+    require_supported(site)
     length = sum(math.dist(*(site.junctions[name] for name in road)) for road in site.roads)
     if length > limits.ROAD_SEPARATIONS * site.robot.separation:
         raise InputError(

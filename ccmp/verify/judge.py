@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from ccmp.model import Plan, Progress, Records, Traffic
+from ccmp.model.support import unsupported
 from ccmp.verify import handling, kinematics, roads, separation, sweeps
 from ccmp.verify.batteries import Batteries
 from ccmp.verify.charging import check_chargings
@@ -32,10 +33,12 @@ _WORTH_A_THREAD = 50_000  # stretches in a block
 
 
 def judge(plan: Plan, progress: Progress) -> Verdict:
-    """The verdict on a plan. One whose outline is malformed is judged no further."""
+    """The verdict on a plan. One that is malformed, or has unsupported keys, is judged no further."""
     progress(STAGE, 0.0)
+    robots = plan.robots if isinstance(plan.robots, int) else 0
+    if keys := [finding for finding in unsupported(plan) if finding.severity == "error"]:
+        return Verdict(0, robots, 0.0, tuple(Violation(Rule.UNSUPPORTED, f.place + f.message) for f in keys))
     if flaws := list(islice(outline_flaws(plan), MOST_PER_RULE)):
-        robots = plan.robots if isinstance(plan.robots, int) else 0
         return Verdict(0, robots, 0.0, tuple(Violation(Rule.MALFORMED, f"{flaw}.") for flaw in flaws))
     trial = Trial(plan)
     blocks = list(dict.fromkeys([*trial.timeline.first_pass, *range(len(plan.blocks))]))

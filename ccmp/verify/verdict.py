@@ -30,6 +30,7 @@ class Rule(StrEnum):
     """What a plan can get wrong. The values are stable."""
 
     MALFORMED = "malformed"
+    UNSUPPORTED = "unsupported"
     SPEED = "speed"
     ACCELERATION = "acceleration"
     STEERING_RATE = "steering-rate"

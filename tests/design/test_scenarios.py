@@ -30,7 +30,7 @@ def test_a_scenario_is_sound_and_has_the_size_and_rate_of_the_thesis(name):
     assert not check_site(site)
     assert (len(site.stations), len(site.shelves), len(site.chargers)) == THESIS[name][:3]
     assert 6 * len(orders.orders) == pytest.approx(THESIS[name][3], rel=0.05)
-    assert {end for order in orders.orders for end in order.lines[0][2:]} <= {*site.stations, *site.shelves}
+    assert {end for order in orders.orders for end in order.lines[0][2:4]} <= {*site.stations, *site.shelves}
 
 
 def test_the_seed_draws_the_orders_and_leaves_the_floor():

@@ -11,10 +11,9 @@ from ccmp.io.export import instruction_recovery
 from ccmp.io.export.instructions_export import write_instructions
 from ccmp.io.plan.file import read_plan
 from ccmp.io.site.writer import write_site
-from ccmp.model import Lot, Mode, box, robot_name
+from ccmp.model import Charger, Lot, Mode, box, robot_name
 from ccmp.model.orders import Order, OrderLine
 from ccmp.model.plan import CHARGING, Service
-from ccmp.model.site import Charger
 from ccmp.playback.sampling import Sampling
 from tests.plans import Pen, at_shelf, block, events, one_trip, plan_of, relay, tangle, with_block
 from tests.sites import loop

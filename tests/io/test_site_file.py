@@ -206,7 +206,7 @@ def test_what_the_site_cannot_hold_is_a_finding_and_stops_a_plain_read(change, c
     ("change", "expected"),
     [
         (("format: 1\n", ""), "site.yaml: `format` is missing.\n  Add `format: 1`."),
-        (("format: 1", "format: 2\nlifts: []"), "site.yaml:1: this site file has format 2, which is newer"),
+        (("format: 1", "format: 3\nlifts: []"), "site.yaml:1: this site file has format 3, which is newer"),
         (("format: 1", "format: yes"), "site.yaml:1: format: 'yes' is not a version"),
         (("floor:", "flor:"), "site.yaml:4: unknown key 'flor'.\n  Did you mean floor?"),
         (("access:", "acess:"), "site.yaml:20: shelves.S1: unknown key 'acess'.\n  Did you mean access?"),

@@ -25,7 +25,7 @@ def test_other_robots_are_planned_for_within_their_limits(schedule):
 
 def test_a_required_heading_must_be_a_road_s():
     def facing(heading):
-        return loop(stations={"pack": Station(loop().stations["pack"].area, heading)})
+        return loop(stations={"pack": Station(loop().stations["pack"].area, heading=heading)})
 
     assert plan(facing(3.14), 2, 1)[0].makespan == plan(loop(), 2, 1)[0].makespan
     with pytest.raises(UnservableError, match="station pack requires heading"):

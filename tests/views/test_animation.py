@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from PIL import ImageColor
 
-from ccmp.model import Robot, box
-from ccmp.model.site import Charger
+from ccmp.model import Charger, Robot, box
 from ccmp.views import style
 from ccmp.views.animation import Animation, Moment, palette
 from ccmp.views.sprites import EMPTY, LOADED

@@ -23,7 +23,7 @@ def test_parking_places_and_chargers_are_drawn_where_they_stand_and_named():
 
 @pytest.mark.parametrize("way", [1, -1])
 def test_a_required_heading_is_an_arrow_that_points_that_way(way):
-    picture = Picture(loop(stations={"pack": Station(box(1, 2, 3, 4), way * math.pi / 2)}))
+    picture = Picture(loop(stations={"pack": Station(box(1, 2, 3, 4), heading=way * math.pi / 2)}))
     length = 2.2 * picture.plan.arrow / picture.plan.paper.scale
     assert picture.colour(2 + 0.13 * length, 3 + way * 0.17 * length) == style.INK
     assert picture.colour(2 + 0.17 * length, 3 - way * 0.17 * length) == style.STATION

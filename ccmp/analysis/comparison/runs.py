@@ -13,20 +13,20 @@ _SAME_TIME = 1e-6
 
 
 def run(
-    entrant: PlannerSpec, site: Site, table: Orders, give_up: float | None, progress: Progress
+    spec: PlannerSpec, site: Site, table: Orders, give_up: float | None, progress: Progress
 ) -> tuple[Standing, Plan | None]:
-    """The entrant's row and verified plan. Whatever goes wrong in a planner becomes its row's cause."""
-    label = entrant.label
+    """The planner's row and verified plan. Whatever goes wrong in a planner becomes its row's cause."""
+    label = spec.label
     try:
         progress("Preparing (the first run also compiles)", None)
-        loop = start_loop(site, entrant.planner, entrant.options, give_up)
+        loop = start_loop(site, spec.planner, spec.options, give_up)
         loop.submit_all(table, progress)
         plan = loop.finish(progress)
     except (InputError, UnservableError) as error:
         return Standing(planner=label, status="refused", cause=str(error)), None
     except Exception as error:
         return Standing(planner=label, status="failed", cause=_cause(error)), None
-    return _standing(label, plan, loop.computing_time), plan
+    return _row(label, plan, loop.computing_time), plan
 
 
 def judge(label: str, plan: Plan, progress: Progress) -> Standing:
@@ -37,7 +37,7 @@ def judge(label: str, plan: Plan, progress: Progress) -> Standing:
         return Standing(planner=label, status="failed", cause=str(error))
     if violations:
         return Standing(planner=label, status="failed", cause=f"The plan is not valid: {violations[0]}")
-    return _standing(label, plan, None)
+    return _row(label, plan, None)
 
 
 def differences(plan: Plan, site: Site, table: Orders) -> Iterator[str]:
@@ -70,7 +70,7 @@ def _is_same(one: Order, other: Order) -> bool:
     return alike and sorted(one.lines, key=str) == sorted(other.lines, key=str)
 
 
-def _standing(label: str, plan: Plan, computing_time: float | None) -> Standing:
+def _row(label: str, plan: Plan, computing_time: float | None) -> Standing:
     return Standing(
         planner=label,
         status="ok",

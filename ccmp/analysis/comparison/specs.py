@@ -22,7 +22,7 @@ def every_planner() -> list[str]:
     return [name + ":noise=0" * ("noise" in entry.options) for name, entry in PLANNERS.items()]
 
 
-def parse_entrant(text: str, robots: int) -> PlannerSpec:
+def parse_spec(text: str, robots: int) -> PlannerSpec:
     """Raises `InputError` unless there is such a planner, and it takes these options."""
     try:
         name, _, listed = (part.strip() for part in text.partition(":"))

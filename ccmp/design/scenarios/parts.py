@@ -94,7 +94,8 @@ def tasks(
     for step in _arrivals(rng, hours * 3600 * _OPEN * _STEPS, 60 * _STEPS / per_minute):
         if rng.random() < pace(step / _STEPS / 3600 / hours):
             due = (step + round(minutes_allowed * 60 * _STEPS)) / _STEPS
-            line = OrderLine("load", 1, *ends(rng))
+            origin, destination = ends(rng)
+            line = OrderLine("load", 1, origin, destination)
             orders.append(Order(f"task{len(orders) + 1}", step / _STEPS, (line,), due))
     return Orders(tuple(orders))
 

@@ -36,9 +36,11 @@ INSTRUCTION = np.dtype(
     ]
 )
 
-_DEED = ("action", "lot", "place")
-_TASK = np.dtype([*((name, np.intp) for name in ("track", *_DEED)), ("start", float), ("end", float)])
-"""A pick, a drop or a spell on a charger."""
+_ACTION_FIELDS = ("action", "lot", "place")
+_TASK = np.dtype(
+    [*((name, np.intp) for name in ("track", *_ACTION_FIELDS)), ("start", float), ("end", float)]
+)
+"""A pick, a drop or a charging interval."""
 
 SPAN_ROBOT_SECONDS = 2.0**16
 """How much motion is worked on at once."""
@@ -110,7 +112,7 @@ class Recovery:
         order = np.lexsort(((begins + finishes) / 2, tracks))
         now = in_force(stretches, tracks[order], begins[order])
         pieces = self._moving(at, now, begins[order], finishes[order])
-        for name in _DEED:
+        for name in _ACTION_FIELDS:
             pieces[name] = doing[name][order]
         busy = pieces["action"] != Action.NONE
         pieces["kind"][busy] = Kind.WAIT

@@ -1,135 +1,36 @@
-"""The site, the workload, the manifests and the orders as the JSON that a plan file embeds.
+"""The workload, the manifests, the orders and the fleet as the JSON that a plan file embeds.
 
 The names here are part of the format, so they are spelt out and do not follow the model's or the site file's.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ccmp.io.plan.chunks import Json, require, whole
 from ccmp.model import (
-    UNLIMITED,
-    Battery,
-    Charger,
-    Drive,
     InputError,
     Lot,
     Manifest,
-    Mode,
     Order,
     OrderLine,
-    Point,
-    Road,
-    Robot,
+    RobotState,
     Route,
     Service,
-    Shape,
-    Shelf,
-    Site,
-    Station,
-    Traffic,
     Transport,
     Workload,
 )
 
-_ROBOT_FIGURES = (
-    *("radius", "clearance", "max_speed", "max_accel"),
-    *("wheelbase", "steer_rate", "pick_time", "drop_time"),
-)
 
-
-def site_to_json(site: Site) -> Json:
-    """The site with its stock."""
-    return {
-        "name": site.name,
-        "mode": str(site.mode),
-        "traffic": str(site.traffic),
-        "robot": _robot_to_json(site.robot),
-        "floor": _shape(site.floor),
-        "obstacles": [_shape(shape) for shape in site.obstacles],
-        "junctions": {name: _point(point) for name, point in site.junctions.items()},
-        "roads": [{"inlet": inlet, "outlet": outlet} for inlet, outlet in site.roads],
-        "stations": {
-            name: {"area": _shape(station.area), "heading": optional(station.heading)}
-            for name, station in site.stations.items()
-        },
-        "shelves": {
-            name: {
-                "area": _shape(shelf.area),
-                "access": [_shape(shape) for shape in shelf.access],
-                "stock": {p: "unlimited" if n == UNLIMITED else exact(n) for p, n in shelf.stock.items()},
-                "heading": optional(shelf.heading),
-            }
-            for name, shelf in site.shelves.items()
-        },
-        "parking": {name: _point(point) for name, point in site.parking.items()},
-        "chargers": {name: {"area": _shape(charger.area)} for name, charger in site.chargers.items()},
-    }
-
-
-def site_from_json(site: Json) -> Site:
-    """Undo `site_to_json`."""
+@contextmanager
+def as_damage() -> Iterator[None]:
+    """Raise the model's refusal of a value as the `ValueError` that is reported as damage to the file."""
     try:
-        robot = _robot_from_json(site["robot"])
+        yield
     except InputError as error:
         raise ValueError(str(error).rstrip(".")) from error
-    return Site(
-        name=text(site["name"]),
-        mode=Mode(site["mode"]),
-        traffic=Traffic(site.get("traffic", "one-way")),
-        robot=robot,
-        floor=_shape(site["floor"]),
-        obstacles=tuple(map(_shape, site["obstacles"])),
-        junctions={name: _point(point) for name, point in site["junctions"].items()},
-        roads=tuple(Road(text(road["inlet"]), text(road["outlet"])) for road in site["roads"]),
-        stations={
-            name: Station(_shape(station["area"]), optional(station.get("heading")))
-            for name, station in site["stations"].items()
-        },
-        shelves={
-            name: Shelf(
-                _shape(shelf["area"]),
-                tuple(map(_shape, shelf["access"])),
-                _stock(shelf["stock"]),
-                optional(shelf.get("heading")),
-            )
-            for name, shelf in site["shelves"].items()
-        },
-        parking={name: _point(point) for name, point in site.get("parking", {}).items()},
-        chargers={name: Charger(_shape(each["area"])) for name, each in site.get("chargers", {}).items()},
-    )
-
-
-def _robot_to_json(robot: Robot) -> Json:
-    battery = robot.battery
-    return {
-        **{name: float(getattr(robot, name)) for name in _ROBOT_FIGURES},
-        "drive": str(robot.drive),
-        "footprint": _shape(robot.footprint),
-        "loaded_speed": optional(robot.loaded_speed),
-        "loaded_accel": optional(robot.loaded_accel),
-        "capacity": robot.capacity,
-        "battery": battery
-        and {"run_time": float(battery.run_time), "charge_time": float(battery.charge_time)},
-    }
-
-
-def _robot_from_json(robot: Json) -> Robot:
-    figures: Json = {name: float(robot[name]) for name in _ROBOT_FIGURES}
-    battery = robot.get("battery")
-    return Robot(
-        **figures,
-        drive=Drive(robot.get("drive", "tricycle")),
-        footprint=_shape(robot.get("footprint", ())),
-        loaded_speed=optional(robot.get("loaded_speed")),
-        loaded_accel=optional(robot.get("loaded_accel")),
-        capacity=integer(robot.get("capacity", 1)),
-        battery=None
-        if battery is None
-        else Battery(float(battery["run_time"]), float(battery["charge_time"])),
-    )
 
 
 def service_to_json(service: Service) -> Json:
@@ -140,10 +41,8 @@ def service_to_json(service: Service) -> Json:
                 "name": order.name,
                 "release": float(order.release),
                 "due": optional(order.due),
-                "lines": [
-                    [line.product, exact(line.quantity), line.origin, line.destination]
-                    for line in order.lines
-                ],
+                "lines": list(map(_line_to_json, order.lines)),
+                **({"priority": exact(order.priority)} if order.priority else {}),
             }
             for order in service.orders
         ],
@@ -155,25 +54,56 @@ def service_to_json(service: Service) -> Json:
 def service_from_json(service: Json) -> Service:
     """Undo `service_to_json`."""
     require(type(service["one_at_a_time"]) is bool, "its claim is neither true nor false")
-    try:
+    with as_damage():
         orders = tuple(
             Order(
                 text(order["name"]),
                 float(order["release"]),
                 tuple(map(_line, order["lines"])),
                 optional(order["due"]),
+                integer(order.get("priority", 0)),
             )
             for order in service["orders"]
         )
-    except InputError as error:
-        raise ValueError(str(error).rstrip(".")) from error
     return Service(orders, np.array(list(map(integer, service["lines"])), np.int32), service["one_at_a_time"])
 
 
+def _line_to_json(line: OrderLine) -> Json:
+    plain = [line.product, exact(line.quantity), line.origin, line.destination]
+    if line.pieces == 1 and line.after is None:
+        return plain
+    return [
+        *plain,
+        exact(line.pieces),
+        None if line.after is None else exact(line.after),
+        float(line.processing),
+    ]
+
+
 def _line(line: Json) -> OrderLine:
-    product, quantity, *ends = line
-    origin, destination = (None if end is None else text(end) for end in ends)
-    return OrderLine(text(product), integer(quantity), origin, destination)
+    """The order checks the items beyond the first two."""
+    product, quantity, origin, destination, *more = line
+    return OrderLine(text(product), integer(quantity), origin, destination, *more)
+
+
+def fleet_to_json(fleet: tuple[RobotState, ...]) -> Json:
+    """The state that each robot was given."""
+    return [
+        {
+            "name": state.name,
+            **{key: optional(getattr(state, key)) for key in ("x", "y", "heading", "charge", "breakdown")},
+        }
+        for state in fleet
+    ]
+
+
+def fleet_from_json(fleet: Json) -> tuple[RobotState, ...]:
+    """Undo `fleet_to_json`."""
+    with as_damage():
+        return tuple(
+            RobotState(*(state[key] for key in ("name", "x", "y", "heading", "charge", "breakdown")))
+            for state in fleet
+        )
 
 
 def workload_to_json(workload: Workload) -> Json:
@@ -235,16 +165,3 @@ def text(value: Json) -> str:
     if type(value) is not str:
         raise ValueError(f"{value!r:.40} is not text")
     return value
-
-
-def _stock(stock: Mapping[str, Json]) -> dict[str, float]:
-    return {product: UNLIMITED if n == "unlimited" else integer(n) for product, n in stock.items()}
-
-
-def _point(point: Iterable[float]) -> Point:
-    x, y = point
-    return float(x), float(y)
-
-
-def _shape(corners: Iterable[Iterable[float]]) -> Shape:
-    return tuple([(float(x), float(y)) for x, y in corners])

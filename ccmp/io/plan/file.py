@@ -22,8 +22,12 @@ from ccmp.io.plan.chunks import (
 )
 from ccmp.io.plan.documents import exact, integer, optional, text
 from ccmp.io.plan.motion import PagedMotion, slice_motion
+from ccmp.io.plan.site_document import site_from_json, site_to_json
 from ccmp.io.plan.tables import Column, Schema, Table, write_table
-from ccmp.model import CHARGING, HANDLING, STRETCH, Block, InputError, Plan, Records, Run
+from ccmp.io.text import quoted
+from ccmp.model import CHARGING, HANDLING, STRETCH, Block, InputError, Plan, Records, Run, Source
+from ccmp.model.checks import refusal
+from ccmp.model.support import uses
 
 SUFFIX = ".ccmp"
 
@@ -65,8 +69,15 @@ def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
             ) from error
 
 
-def read_plan(path: str | os.PathLike[str]) -> Plan:
-    """The plan in this file. Its motion is read as it is needed, and may raise `InputError` then."""
+def read_plan(path: str | os.PathLike[str] | Plan) -> Plan:
+    """The plan in this file. Its motion is read as it is needed, and may raise `InputError` then.
+
+    A plan that is already at hand is given back.
+    """
+    if isinstance(path, Plan):
+        return path
+    if not isinstance(path, str | os.PathLike):
+        raise refusal("The plan", path, "the path of a plan file, or a ccmp.Plan")
     reader = ChunkReader(Path(path))
 
     def document(name: str, parse: Callable[[Json], Value]) -> Value:
@@ -74,8 +85,12 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             return parse(reader.document(reader.index[name]))
 
     with collector_paused(), reader.parsing("its index"):
+        if lacking := list(map(text, reader.index.get("requires", ()))):
+            raise InputError(
+                f"{path}: this plan requires {quoted(lacking[0])}, which this release lacks. Upgrade ccmp."
+            )
         return Plan(
-            site=document("site", documents.site_from_json),
+            site=document("site", site_from_json),
             workload=document("workload", documents.workload_from_json),
             manifests=document("manifests", documents.manifests_from_json),
             planner=text(reader.index["planner"]),
@@ -85,12 +100,15 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             lower_bound=optional(reader.index.get("lower_bound")),
             service=document("service", documents.service_from_json) if "service" in reader.index else None,
             charges=tuple(map(float, reader.index.get("charges", ()))),
+            fleet=documents.fleet_from_json(reader.index.get("fleet", ())),
+            source=Source(os.fspath(path)),
         )
 
 
 def _lowest_format(plan: Plan) -> int:
     """The oldest format that holds the plan, so that as many releases as possible can read it."""
-    return 2 if plan.workload.transports or any(block.routes is not None for block in plan.blocks) else 1
+    has_routes = plan.workload.transports or any(block.routes is not None for block in plan.blocks)
+    return 2 if has_routes or any(uses(plan)) else 1
 
 
 def _write(plan: Plan, writer: ChunkWriter) -> None:
@@ -112,7 +130,7 @@ def _write(plan: Plan, writer: ChunkWriter) -> None:
         "planner": plan.planner,
         "robots": exact(plan.robots),
         "runs": [{"block": exact(block), "repeats": exact(repeats)} for block, repeats in plan.runs],
-        "site": writer.add(pack_json(documents.site_to_json(plan.site))),
+        "site": writer.add(pack_json(site_to_json(plan.site))),
         "workload": writer.add(pack_json(documents.workload_to_json(plan.workload))),
         "manifests": writer.add(pack_json(documents.manifests_to_json(plan.manifests))),
         "handlings": write_table(writer, HANDLINGS, (_checked(b.handlings, HANDLINGS) for b in plan.blocks)),
@@ -126,6 +144,8 @@ def _write(plan: Plan, writer: ChunkWriter) -> None:
         index["service"] = writer.add(pack_json(documents.service_to_json(plan.service)))
     if plan.charges:
         index["charges"] = list(map(float, plan.charges))
+    if plan.fleet:
+        index["fleet"] = documents.fleet_to_json(plan.fleet)
     writer.finish({**index, "blocks": blocks})
 
 
@@ -163,10 +183,12 @@ def _read_blocks(reader: ChunkReader) -> Iterator[Block]:
         stretch_row = motion.stop_row
         require(handling_row <= handlings.length, "its blocks have more handlings than it holds")
         successor = np.array(list(map(integer, block["successor"])), np.int32)
-        spells = [
+        chargings = [
             (integer(track), integer(charger), float(start), float(end))
             for track, charger, start, end in block.get("chargings", ())
         ]
         handled = handlings.rows(first_handling, handling_row)
-        yield Block(float(block["duration"]), motion, handled, successor, np.array(spells, CHARGING), routes)
+        yield Block(
+            float(block["duration"]), motion, handled, successor, np.array(chargings, CHARGING), routes
+        )
     require((stretch_row, handling_row) == (stretches.length, handlings.length), "its rows are miscounted")

@@ -12,9 +12,20 @@ from ccmp.io.oversize import require_few
 from ccmp.io.yaml_tree import Fields, Items, Tree
 from ccmp.layout.geometry import TOLERANCE, Geometries, polygons
 from ccmp.layout.junction_rules import hair
-from ccmp.model import InputError, Site
+from ccmp.model import InputError, Shape, Site
 
-_COUNTED = ("junctions", "roads", "stations", "shelves", "obstacles", "parking", "chargers")
+_COUNTED = (
+    "junctions",
+    "roads",
+    "stations",
+    "shelves",
+    "obstacles",
+    "parking",
+    "chargers",
+    "no_spin",
+    "contracts",
+    "closures",
+)
 _ACCESS = re.compile(r"""access["']?: *[\[\r\n]""")
 _PAIRS_AT_ONCE = 1_000_000
 
@@ -35,6 +46,32 @@ def require_small(site: Site, place: object) -> None:
     """The same, for a site that has been made rather than read."""
     for key in _COUNTED:
         require_few(place, len(getattr(site, key)), _plural(key))
+
+
+def require_measurable(site: Site) -> None:
+    """Refuse, in a site that was built in code, the shapes and numbers that a site file could not hold."""
+    shapes = [("the floor", site.floor)]
+    shapes += [(f"obstacle {number}", shape) for number, shape in enumerate(site.obstacles, 1)]
+    shapes += [(f"contract {name}", each.area) for name, each in site.contracts.items() if each.area]
+    shapes += [(f"shelf {name}", shape) for name, shelf in site.shelves.items() for shape in shelf.access]
+    figures: list[tuple[str, Shape]] = [(f"junction {name}", (at,)) for name, at in site.junctions.items()]
+    figures += [(f"parking place {name}", (point,)) for name, point in site.parking.items()]
+    figures += [(f"road {road}", each.curve or ()) for road, each in site.road_attributes.items()]
+    for kind, places in (("station", site.stations), ("shelf", site.shelves), ("charger", site.chargers)):
+        shapes += [(f"{kind} {name}", place.area) for name, place in places.items()]
+        figures += [(f"{kind} {name}", ((place.heading or 0, 0),)) for name, place in places.items()]
+    for owner, shape in shapes:
+        if len(shape) < 3:
+            raise InputError(
+                f"{owner} has a shape of {len(shape)} corners.\n"
+                "  Give a rectangle, (x0, y0, x1, y1), or three or more (x, y) corners."
+            )
+    for owner, pairs in (*shapes, *figures):
+        if not all(abs(number) <= limits.COORDINATE for pair in pairs for number in pair):
+            raise InputError(
+                f"{owner} has a number that is not finite, or is beyond ccmp's limit of "
+                f"{limits.COORDINATE:,.0f}.\n  Give lengths in metres, and angles in radians."
+            )
 
 
 def require_uncrowded(site: Site) -> None:
@@ -96,4 +133,4 @@ def points(coordinates: Iterable[tuple[float, float]]) -> Geometries:
 
 
 def _plural(key: str) -> str:
-    return "parking places" if key == "parking" else key
+    return {"parking": "parking places", "no_spin": "junctions under no_spin"}.get(key, key)

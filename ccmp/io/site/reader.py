@@ -1,71 +1,90 @@
 """The site file."""
 
 import os
-import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from ccmp.io.oversize import collector_paused
-from ccmp.io.site.limits import require_few_items, require_few_shelves, require_uncrowded
-from ccmp.io.site.schema import SiteFile, apply_schema
+from ccmp.io.site.builder import build_site, directions
+from ccmp.io.site.faults import apply_schema
+from ccmp.io.site.limits import (
+    require_few_items,
+    require_few_shelves,
+    require_measurable,
+    require_small,
+    require_uncrowded,
+)
+from ccmp.io.site.schema import KINDS, SiteFile
 from ccmp.io.tables import read_stock
 from ccmp.io.text import read_text
 from ccmp.io.yaml_tree import Repeat, Tree, parse_yaml
 from ccmp.layout import Finding, check_site
 from ccmp.layout.findings import in_reading_order
-from ccmp.layout.references import unknown_junctions
+from ccmp.layout.references import unknown_references
 from ccmp.layout.wording import suggestion
-from ccmp.model import Battery, Charger, InputError, Road, Robot, Shelf, Site, Source, Station, Traffic
-from ccmp.model.shapes import reach
+from ccmp.model import InputError, Road, RoadAttributes, Site, Source
+from ccmp.model.checks import refusal
 
-_KINDS = {
-    "junctions": "junction",
-    "stations": "station",
-    "shelves": "shelf",
-    "parking": "parking",
-    "chargers": "charger",
-}
+SiteLike = str | os.PathLike[str] | Site
+
 _UNKNOWN_SHELVES_SHOWN = 20
-_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
-"""What a file's name may hold, and a site's may not. A name in another encoding arrives as surrogates."""
 
 _Stock = dict[str, dict[str, float]]
 
 
-def read_site(path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None) -> Site:
-    """Read a site, without applying the layout rules. A `stock` table replaces all of the site's own stock.
+def read_site(path: SiteLike, stock: str | os.PathLike[str] | None = None) -> Site:
+    """Read a site file, without applying the layout rules. A `stock` table replaces all of its own stock.
 
     Raises `InputError` unless the result holds everything that the files say.
     """
-    site, findings = _read(Path(path), stock)
-    if faults := in_reading_order([*findings, *unknown_junctions(site)]):
+    site, findings = _obtain(path, stock)
+    if faults := in_reading_order([*findings, *unknown_references(site)]):
         raise InputError("\n".join(map(str, faults)))
     return site
 
 
 def inspect_site(
-    path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None, *, stocked: bool = True
+    path: SiteLike, stock: str | os.PathLike[str] | None = None, *, stocked: bool = True
 ) -> tuple[Site | None, list[Finding]]:
     """Read a site and find all that is wrong with it, the layout rules included.
 
     The site is None where `read_site` would refuse it. Only a file that cannot be used at all raises.
     Unless `stocked`, the shelves are empty and no stock table is read.
     """
-    site, findings = _read(Path(path), stock, stocked)
+    site, findings = _obtain(path, stock, stocked)
     require_uncrowded(site)
-    whole = not findings and not unknown_junctions(site)
+    whole = not findings and not unknown_references(site)
     return site if whole else None, in_reading_order([*findings, *check_site(site)])
 
 
-def read_unchecked(path: str | os.PathLike[str], stock: str | os.PathLike[str] | None = None) -> Site:
+def read_unchecked(path: SiteLike, stock: str | os.PathLike[str] | None = None) -> Site:
     """As much of a site as can be read, faults and all. Its roads may name junctions that it lacks."""
-    return _read(Path(path), stock)[0]
+    return _obtain(path, stock)[0]
+
+
+def _obtain(
+    given: SiteLike, stock: str | os.PathLike[str] | None, stocked: bool = True
+) -> tuple[Site, list[Finding]]:
+    """A site from its file, or one that is at hand, which is held to the same limits."""
+    if not isinstance(stock, str | os.PathLike | None):
+        raise refusal("The stock", stock, "the path of a table")
+    if isinstance(given, str | os.PathLike):
+        return _read(Path(given), stock, stocked)
+    if not isinstance(given, Site):
+        raise refusal("The site", given, "the path of a site file, or a ccmp.Site")
+    require_small(given, f"site {given.name}")
+    require_measurable(given)
+    site = replace(given, roads=tuple(dict.fromkeys(given.roads)))
+    if stock is None and stocked:
+        return site, []
+    held: _Stock = {name: {} for name in site.shelves}
+    findings = _add_table(held, Path(stock))[1] if stock is not None and stocked else []
+    return replace(site, shelves={n: replace(s, stock=held[n]) for n, s in site.shelves.items()}), findings
 
 
 @collector_paused()
-def _read(
-    path: Path, stock: str | os.PathLike[str] | None, stocked: bool = True
-) -> tuple[Site, list[Finding]]:
+def _read(path: Path, stock: str | os.PathLike[str] | None, stocked: bool) -> tuple[Site, list[Finding]]:
     """The site with the first of everything that is repeated, and findings for what had to be left out."""
     text = read_text(path, "site file", "YAML")
     require_few_shelves(text, path)
@@ -74,58 +93,11 @@ def _read(
     findings = [_repeated_key(repeat, path) for repeat in tree.repeats]
     try:
         file = apply_schema(tree, path)
-        robot = _robot(file, tree, path)
         held, unknown_shelves = _stock(file, tree, path, stock) if stocked else _no_stock(file)
+        site = build_site(file, held, tree, path)
     except InputError as error:
         raise InputError("\n".join(map(str, [error, *findings]))) from None
-    site = Site(
-        name=file.name or _UNWRITABLE.sub("_", path.stem).strip() or "site",
-        mode=file.mode,
-        traffic=file.traffic,
-        robot=robot,
-        floor=file.floor,
-        obstacles=tuple(file.obstacles),
-        junctions=file.junctions,
-        roads=tuple(dict.fromkeys(_directed(file))),
-        stations={name: Station(station.area, station.heading) for name, station in file.stations.items()},
-        shelves={
-            name: Shelf(s.area, tuple(s.access), held[name], s.heading) for name, s in file.shelves.items()
-        },
-        parking=file.parking,
-        chargers={name: Charger(charger.area) for name, charger in file.chargers.items()},
-        source=Source(str(path), _lines(file, tree), (str(path.parent / file.stock),) if file.stock else ()),
-    )
     return site, [*findings, *_repeated_roads(file, tree, site.source), *unknown_shelves]
-
-
-def _robot(file: SiteFile, tree: Tree, path: Path) -> Robot:
-    """With a footprint, the radius is by default the least that holds it."""
-    given = dict(file.robot)
-    if file.robot.footprint and "radius" not in file.robot.model_fields_set:
-        given["radius"] = reach(file.robot.footprint)
-    if file.robot.battery:
-        given["battery"] = Battery(**dict(file.robot.battery))
-    try:
-        return Robot(**given)
-    except InputError as error:
-        raise InputError(f"{path}:{tree.line(['robot'])}: {error}") from None
-
-
-def _directed(file: SiteFile) -> Iterator[Road]:
-    for road, marked in file.roads:
-        yield road
-        if file.traffic != Traffic.ONE_WAY and not marked:
-            yield Road(road.outlet, road.inlet)
-
-
-def _lines(file: SiteFile, tree: Tree) -> dict[tuple[str, str], int]:
-    routes: dict[tuple[str, str], tuple[str | int, ...]] = {("key", k): (k,) for k in file.model_fields_set}
-    for section, kind in _KINDS.items():
-        routes |= {(kind, name): (section, name) for name in getattr(file, section)}
-    routes |= {("obstacle", str(i + 1)): ("obstacles", i) for i in range(len(file.obstacles))}
-    for index, (road, _) in enumerate(file.roads):
-        routes.setdefault(("road", str(road)), ("roads", index))
-    return {item: line for item, route in routes.items() if (line := tree.line(route))}
 
 
 def _both(first: int | None, second: int | None) -> str:
@@ -134,7 +106,7 @@ def _both(first: int | None, second: int | None) -> str:
 
 def _repeated_key(repeat: Repeat, path: Path) -> Finding:
     within, lines = ".".join(repeat.within), _both(repeat.first_line, repeat.line)
-    if within in _KINDS:
+    if within in KINDS:
         things = "parking places" if within == "parking" else within
         message, fix = f"two {things} are named {repeat.key}, {lines}.", "Rename or remove one of them."
     else:
@@ -144,12 +116,21 @@ def _repeated_key(repeat: Repeat, path: Path) -> Finding:
 
 
 def _repeated_roads(file: SiteFile, tree: Tree, source: Source) -> Iterator[Finding]:
-    seen = set()
-    for index, (road, _) in enumerate(file.roads):
+    """A two-way road may be listed from each end, unless the two entries say different things of it."""
+    seen, first = set(), dict[Road, tuple[int, RoadAttributes | None]]()
+    for index, listed in enumerate(file.roads):
+        road, line = listed.road, tree.line(("roads", index))
+        earlier = [
+            (*first.setdefault(way, (index, own)), own) for way, own in directions(listed, file.traffic)
+        ]
         if road in seen:
-            line = tree.line(("roads", index))
             message = f"road {road} is listed twice, {_both(source.lines['road', str(road)], line)}."
             yield Finding("repeated-road", "error", message, "Remove one.", (str(road),), source.file, line)
+        elif rivals := [other for other, theirs, own in earlier if theirs != own]:
+            lines = _both(tree.line(("roads", rivals[0])), line)
+            message = f"road {road} is listed from each end with different attributes, {lines}."
+            fix = "Remove one, or mark both as one-way."
+            yield Finding("repeated-road", "error", message, fix, (str(road),), source.file, line)
         seen.add(road)
 
 

@@ -15,10 +15,26 @@ from ccmp.io.atomic import replacing_all
 from ccmp.io.formula_guard import guarded
 from ccmp.io.oversize import require_few, require_few_values
 from ccmp.io.site.limits import require_small
-from ccmp.io.site.schema import FORMAT
 from ccmp.io.tables.delimited import BLANKS
-from ccmp.model import UNLIMITED, Drive, Point, Road, Robot, Shape, Shelf, Site, Traffic, box
+from ccmp.model import (
+    UNLIMITED,
+    Closure,
+    Drive,
+    Point,
+    Road,
+    RoadAttributes,
+    Robot,
+    Shape,
+    Shelf,
+    Site,
+    Traffic,
+    TrafficContract,
+    Underlay,
+    box,
+)
+from ccmp.model.places import Place
 from ccmp.model.robot import FIGURES
+from ccmp.model.support import uses
 
 _MOST_INLINE = 200
 """Entries of stock that are written under their shelves. More go to a table."""
@@ -32,7 +48,7 @@ _STOCK_HEADER = ("shelf", "product", "quantity")
 
 
 def write_site(site: Site, path: str | os.PathLike[str]) -> None:
-    """Write the site so that `read_site` gives it back, one item a line.
+    """Write the site so that `read_site` gives it back, one item a line, in the lowest format that holds it.
 
     A long stock list goes to `NAME.stock.csv` beside it, unless that would replace another site's table,
     or the one that this site was read from. A site beyond `ccmp.limits` is refused.
@@ -40,7 +56,7 @@ def write_site(site: Site, path: str | os.PathLike[str]) -> None:
     path, place = Path(path), f"{path} was not written"
     require_small(site, place)
     table = _stock_table(site, path)
-    text = "".join(f"{line}\n" for line in _lines(site, table))
+    text = "".join(f"{line}\n" for line in _lines(site, table, path))
     require_few_values(place, text)
     contents = {path: text.encode()} if table is None else {table: _stock_rows(site), path: text.encode()}
     require_few(place, len(contents[path]), "bytes in the file", limits.TEXT_BYTES)
@@ -97,32 +113,41 @@ def _stock_rows(site: Site) -> bytes:
     return text.getvalue().encode()
 
 
-def _lines(site: Site, table: Path | None) -> Iterator[str]:
-    yield f"format: {FORMAT}"
+def _lines(site: Site, table: Path | None, path: Path) -> Iterator[str]:
+    yield f"format: {2 if any(uses(site)) else 1}"
     yield f"name: {_text(site.name)}"
     yield f"mode: {site.mode.value}"
     if site.traffic != Traffic.ONE_WAY:
         yield f"traffic: {site.traffic.value}"
     yield from _section("robot", _robot(site.robot))
     yield f"\nfloor: {_shape(site.floor)}"
+    if site.assumed_floor:
+        yield "assumed_floor: true"
+    if site.underlay:
+        yield f"underlay: {_underlay(site.underlay, site.source.file, path)}"
     if site.obstacles:
         yield from _section("obstacles", (f"- {_shape(shape)}" for shape in site.obstacles))
     yield from _section("junctions", _named({name: _point(at) for name, at in site.junctions.items()}))
-    yield from _section("roads", (f"- {_list(map(_text, road))}" for road in _roads(site)), empty="[]")
-    yield from _section("stations", _named({n: _area(s.area, s.heading) for n, s in site.stations.items()}))
+    yield from _section("roads", (f"- {road}" for road in _roads(site)), empty="[]")
+    if site.no_spin:
+        yield from _section("no_spin", (f"- {_text(name)}" for name in site.no_spin))
+    yield from _section("stations", _named({n: _place(s) for n, s in site.stations.items()}))
     yield from _section("shelves", _named({n: _shelf(s, table is None) for n, s in site.shelves.items()}))
     if site.parking:
         yield from _section("parking", _named({name: _point(at) for name, at in site.parking.items()}))
     if site.chargers:
-        yield from _section("chargers", _named({name: _area(c.area) for name, c in site.chargers.items()}))
+        yield from _section("chargers", _named({name: _place(c) for name, c in site.chargers.items()}))
+    if site.contracts:
+        yield from _section("contracts", _named({name: _contract(c) for name, c in site.contracts.items()}))
+    if site.closures:
+        yield from _section("closures", (f"- {_closure(closure)}" for closure in site.closures))
     if table is not None:
         yield f"\n{_stock_line(table)}"
 
 
 def _robot(robot: Robot) -> Iterator[str]:
-    for name in (*FIGURES, "loaded_speed", "loaded_accel"):
-        if (value := getattr(robot, name)) is not None:
-            yield f"{name}: {_number(value)}"
+    yield from _numbers(robot, *FIGURES, "loaded_speed", "loaded_accel", "reverse_speed", "lateral_accel")
+    yield from _numbers(robot, *(key for key in ("deviation", "piece_time") if getattr(robot, key)))
     if robot.drive != Drive.TRICYCLE:
         yield f"drive: {robot.drive}"
     if robot.footprint:
@@ -130,27 +155,73 @@ def _robot(robot: Robot) -> Iterator[str]:
     if robot.capacity != 1:
         yield f"capacity: {robot.capacity}"
     if battery := robot.battery:
-        run, charge = _number(battery.run_time), _number(battery.charge_time)
-        yield f"battery: {{run_time: {run}, charge_time: {charge}}}"
+        keys = ["run_time", "charge_time", *["reserve"] * bool(battery.reserve)]
+        yield f"battery: {_mapping(*_numbers(battery, *keys))}"
 
 
-def _roads(site: Site) -> Iterator[tuple[str, ...]]:
-    """Where roads are two-way unless they are marked, each pair is written once."""
+def _roads(site: Site) -> Iterator[str]:
+    """Where roads are two-way unless they are marked, a pair that is alike both ways is written once."""
     listed, written = set(site.roads), set()
     for road in site.roads:
-        back = Road(road.outlet, road.inlet)
+        back, attributes = Road(road.outlet, road.inlet), site.road_attributes.get(road)
         if site.traffic == Traffic.ONE_WAY:
-            yield road
-        elif back not in listed:
-            yield (*road, Traffic.ONE_WAY.value)
+            yield _road(road, attributes, marked=False)
+        elif back not in listed or site.road_attributes.get(back) != (attributes and attributes.reversed):
+            yield _road(road, attributes, marked=True)
         elif back not in written:
-            yield road
+            yield _road(road, attributes, marked=False)
         written.add(road)
 
 
-def _area(area: Shape, heading: float | None = None, *more: str) -> str:
-    facing = [] if heading is None else [f"heading: {_number(heading)}"]
-    return f"{{{', '.join([f'area: {_shape(area)}', *facing, *more])}}}"
+def _road(road: Road, attributes: RoadAttributes | None, *, marked: bool) -> str:
+    if attributes is None:
+        return _list(map(_text, (*road, *[Traffic.ONE_WAY.value] * marked)))
+    parts = [f"from: {_text(road.inlet)}", f"to: {_text(road.outlet)}", *["one_way: true"] * marked]
+    parts += _numbers(attributes, "speed", "reverse_speed")
+    if attributes.curve:
+        parts.append(f"curve: {_list(map(_point, attributes.curve))}")
+    if attributes.only:
+        parts.append(f"only: {attributes.only}")
+    return _mapping(*parts)
+
+
+def _place(place: Place, *more: str) -> str:
+    figures = _numbers(place, "heading", "pick_time", "drop_time", "open_orders")
+    return _mapping(f"area: {_shape(place.area)}", *figures, *more)
+
+
+def _contract(contract: TrafficContract) -> str:
+    roads = [_list(map(_text, road)) for road in contract.roads]
+    if contract.station is not None:
+        subject = f"station: {_text(contract.station)}"
+    elif contract.area:
+        subject = f"area: {_shape(contract.area)}"
+    else:
+        subject = f"road: {roads[0]}" if len(roads) == 1 else f"roads: {_list(roads)}"
+    return _mapping(subject, *_numbers(contract, "per_hour", "robots", "share"))
+
+
+def _closure(closure: Closure) -> str:
+    until = [] if closure.end is None else [f"until: {_number(closure.end)}"]
+    return _mapping(f"road: {_list(map(_text, closure.road))}", f"from: {_number(closure.start)}", *until)
+
+
+def _underlay(underlay: Underlay, read_from: str | None, path: Path) -> str:
+    """A relative name is changed so that it leads from the new site file to the same drawing."""
+    file = underlay.file
+    if read_from is not None and not Path(file).is_absolute():
+        file = Path(os.path.relpath(Path(read_from).parent / file, path.parent)).as_posix()
+    figures = _numbers(underlay, "scale", "rotation", "page")
+    return _mapping(f"file: {_text(file)}", f"origin: {_point(underlay.origin)}", *figures)
+
+
+def _numbers(thing: object, *keys: str) -> list[str]:
+    """An entry for each of these figures that the thing has."""
+    return [f"{key}: {_number(value)}" for key in keys if (value := getattr(thing, key, None)) is not None]
+
+
+def _mapping(*entries: str) -> str:
+    return f"{{{', '.join(entries)}}}"
 
 
 def _section(key: str, items: Iterable[str], empty: str = "{}") -> Iterator[str]:
@@ -170,7 +241,7 @@ def _shelf(shelf: Shelf, with_stock: bool) -> str:
     if with_stock and shelf.stock:
         entries = _named({product: _units(units) for product, units in shelf.stock.items()})
         parts.append(f"stock: {{{', '.join(entries)}}}")
-    return _area(shelf.area, shelf.heading, *parts)
+    return _place(shelf, *parts)
 
 
 def _shape(shape: Shape) -> str:

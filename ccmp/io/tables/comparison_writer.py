@@ -9,7 +9,7 @@ from ccmp.io.formula_guard import guarded
 from ccmp.model.comparison import Standing
 
 
-def standings_table(rows: Iterable[Standing]) -> bytes:
+def comparison_table(rows: Iterable[Standing]) -> bytes:
     """A column for each field, and a line for each row. Figures have three decimals at most."""
     text = io.StringIO()
     header = [column.name for column in fields(Standing)]

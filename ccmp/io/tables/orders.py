@@ -12,7 +12,7 @@ from ccmp.io.tables.header import chosen_columns, plain
 from ccmp.io.tables.names import NameColumn
 from ccmp.io.tables.opening import open_table
 from ccmp.io.tables.options import TableOptions
-from ccmp.io.tables.order_columns import DUE, ENDS, LOAD, ORDER, RELEASE, warn_of_unread
+from ccmp.io.tables.order_columns import DUE, ENDS, LOAD, ORDER, PRIORITY, RELEASE, warn_of_unread
 from ccmp.io.tables.quantities import BadValue
 from ccmp.io.tables.table import Table
 from ccmp.io.tables.times import DAY, Times
@@ -49,6 +49,7 @@ def read_orders(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -
     with open_table(path, "orders file", columns, limits.KEPT_LINES, options) as table:
         entries = Entries(table, {"product": -2, "quantity": -1, **table.positions}, options.get("returns"))
         book = _Book(table)
+        _warn_of_priority(table)
         for line, product, units, doubt, row in entries.among(_batches(table)):
             book.add(line, product, units, doubt, row)
         table.report.raise_faults()
@@ -56,6 +57,14 @@ def read_orders(path: str | os.PathLike[str], **options: Unpack[TableOptions]) -
     lines = {("product", product): line for product, line in entries.first_lines.items()}
     lines |= {("order", order.name): book.drafts[order.name].line for order in orders}
     return Orders(tuple(orders), source=Source(table.report.file, lines))
+
+
+def _warn_of_priority(table: Table) -> None:
+    for index in set(PRIORITY.candidates(table.header.cells)) - set(table.positions.values()):
+        message = (
+            f"{quoted(text_of(table.header.cells[index]))} went unused: no planner yet heeds a priority."
+        )
+        table.report.warn("table-unused", table.header.line, message, "Release urgent orders sooner.")
 
 
 def _batches(table: Table) -> Iterator[Rows]:

@@ -11,7 +11,9 @@ from ccmp.model import Order
 
 def orders_table(orders: Sequence[Order]) -> bytes:
     """A row for each line. Product and quantity are left out if every line is one load between two places."""
-    plain = all(line[:2] == (LOAD, 1) and all(line[2:]) for order in orders for line in order.lines)
+    plain = all(
+        line[:2] == (LOAD, 1) and line.origin and line.destination for order in orders for line in order.lines
+    )
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["order", "release", "due", "from", "to", *(() if plain else ("product", "quantity"))])

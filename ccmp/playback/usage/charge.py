@@ -83,14 +83,14 @@ def _rates(reel: Reel, battery: Battery) -> Records:
     if not np.isin(chargings["track"], tracks).all():
         raise malformed("a robot that it does not have is charged")
     drain, fill = -1 / battery.run_time, 1 / battery.charge_time
-    spells = [
+    intervals = [
         (tracks, np.zeros(len(tracks)), np.full(len(tracks), block.duration), 0.0),
-        (*_moving_spells(block), drain),
+        (*_moving_intervals(block), drain),
         (handlings["track"], handlings["start"], handlings["end"], drain),
         (chargings["track"], chargings["start"], chargings["end"], fill),
     ]
-    steps = [(on, start, np.full(len(on), rate)) for on, start, _, rate in spells]
-    steps += [(on, end, np.full(len(on), -rate)) for on, _, end, rate in spells]
+    steps = [(on, start, np.full(len(on), rate)) for on, start, _, rate in intervals]
+    steps += [(on, end, np.full(len(on), -rate)) for on, _, end, rate in intervals]
     track, time, step = map(np.concatenate, zip(*steps, strict=True))
     order = np.lexsort((time, track))
     knots = np.zeros(len(order), KNOT)
@@ -99,8 +99,8 @@ def _rates(reel: Reel, battery: Battery) -> Records:
     return knots
 
 
-def _moving_spells(block: Block) -> tuple[Indices, Floats, Floats]:
-    """The track, start and end of each unbroken spell of rolling or steering."""
+def _moving_intervals(block: Block) -> tuple[Indices, Floats, Floats]:
+    """The track, start and end of each unbroken interval of rolling or steering."""
     rows = block.motion.whole()
     moving = np.any([abs(rows[name]) > STILL for name in ("speed", "accel", "steer_rate")], axis=0)
     goes_on = moving[:-1] & moving[1:] & (rows["track"][:-1] == rows["track"][1:])

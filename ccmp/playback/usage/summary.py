@@ -66,8 +66,8 @@ def _fleet_time(playback: Playback, tallied: Tally) -> FleetTime:
         stands["standing"] - stands["handling"],
         Bays(playback.plan.site).hold(stands["x"], stands["y"]),
     )
-    spells = ((reel.block.chargings, count) for reel, count in plays(playback).items())
-    charging = sum(float((each["end"] - each["start"]).sum()) * count for each, count in spells)
+    intervals = ((reel.block.chargings, count) for reel, count in plays(playback).items())
+    charging = sum(float((each["end"] - each["start"]).sum()) * count for each, count in intervals)
     return FleetTime(
         driving=float((moves["seconds"] * moves["count"]).sum()),
         turning=float(stands["turning"].sum()),

@@ -4,21 +4,21 @@ import numba
 import pytest
 from numba.core import event
 
-from ccmp.analysis.comparison.specs import every_planner, parse_entrant
+from ccmp.analysis.comparison.specs import every_planner, parse_spec
 from ccmp.model import InputError, PlanningError
 from ccmp.planners.online import stopwatch
 from ccmp.planners.online.presets import CHOICES, PLANNERS, Options
 
 
 def test_options_get_their_types_and_one_spelling():
-    entrant = parse_entrant(" ipp: margin = 1.50, one_order_at_a_time=Yes", 3)
+    entrant = parse_spec(" ipp: margin = 1.50, one_order_at_a_time=Yes", 3)
     assert entrant.options == Options(robots=3, margin=1.5, one_order_at_a_time=True)
     assert entrant.label == "ipp:one-order-at-a-time,margin=1.5"
-    assert parse_entrant(entrant.label, 3) == entrant
+    assert parse_spec(entrant.label, 3) == entrant
 
 
 def test_by_default_every_planner_enters_and_none_is_delayed_at_random():
-    entrants = {entrant.planner: entrant for entrant in (parse_entrant(word, 1) for word in every_planner())}
+    entrants = {entrant.planner: entrant for entrant in (parse_spec(word, 1) for word in every_planner())}
     assert list(entrants) == list(PLANNERS)
     assert entrants["learning"].options.noise == 0
 
@@ -27,7 +27,7 @@ def test_every_choice_of_every_planner_can_be_named():
     for name, entry in PLANNERS.items():
         for option in set(entry.options) & set(CHOICES):
             for value in CHOICES[option]:
-                assert getattr(parse_entrant(f"{name}:{option}={value}", 1).options, option) == value
+                assert getattr(parse_spec(f"{name}:{option}={value}", 1).options, option) == value
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_every_choice_of_every_planner_can_be_named():
 )
 def test_a_bad_word_is_quoted_with_its_cause(text, message):
     with pytest.raises(InputError, match=f"^--planner {re.escape(text)}: .*{re.escape(message)}"):
-        parse_entrant(text, 1)
+        parse_spec(text, 1)
 
 
 class Clock(event.Listener):

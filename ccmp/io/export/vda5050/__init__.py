@@ -8,7 +8,7 @@ from ccmp.execution.order import sections
 from ccmp.execution.paths import Excerpt
 from ccmp.execution.updates import find_updates
 from ccmp.io.atomic import replacing
-from ccmp.io.export.vda5050.messages import DIALECTS, Errand, Fleet, Spell
+from ccmp.io.export.vda5050.messages import DIALECTS, ChargingInterval, Fleet, Handling
 from ccmp.kinematics.pid import control_step
 from ccmp.model import InputError, Plan, Progress, locations, silent
 from ccmp.playback.cargo import Cargo
@@ -79,16 +79,16 @@ def _lines(excerpts: Excerpts, version: str, start: float, end: float, progress:
             fleet.regroup()
         updates = find_updates(section, plan.site.robot)
         yield from fleet.send(
-            updates, _errands(excerpts, cargo, excerpt), _spells(plan, excerpt), excerpt.start
+            updates, _handlings(excerpts, cargo, excerpt), _chargings(plan, excerpt), excerpt.start
         )
 
 
-def _spells(plan: Plan, excerpt: Excerpt) -> list[Spell]:
+def _chargings(plan: Plan, excerpt: Excerpt) -> list[ChargingInterval]:
     chargers, rows = list(plan.site.chargers), excerpt.chargings[["charger", "start", "end"]].tolist()
-    return [Spell(chargers[charger], end - start) for charger, start, end in rows]
+    return [ChargingInterval(chargers[charger], end - start) for charger, start, end in rows]
 
 
-def _errands(excerpts: Excerpts, cargo: Cargo, excerpt: Excerpt) -> list[Errand]:
+def _handlings(excerpts: Excerpts, cargo: Cargo, excerpt: Excerpt) -> list[Handling]:
     """What each of the excerpt's handlings is."""
     names = [place.name for place in locations(excerpts.playback.plan.site)]
     lots, places = [], []
@@ -97,4 +97,6 @@ def _errands(excerpts: Excerpts, cargo: Cargo, excerpt: Excerpt) -> list[Errand]
         lots += moved[:, chosen].ravel().tolist()
         places += cargo.places(batch.at.run, moved)[:, chosen].ravel().tolist()
     rows = zip(excerpt.handlings[["pick", "at_shelf"]].tolist(), places, lots, strict=True)
-    return [Errand(pick, at_shelf, names[place], cargo.product(lot)) for (pick, at_shelf), place, lot in rows]
+    return [
+        Handling(pick, at_shelf, names[place], cargo.product(lot)) for (pick, at_shelf), place, lot in rows
+    ]

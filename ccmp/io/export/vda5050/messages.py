@@ -30,7 +30,7 @@ class Dialect(NamedTuple):
 DIALECTS = {"2.1.0": Dialect("uagv/v2", 2, True), "3.0.0": Dialect("vda5050/v3", 3, False)}
 
 
-class Errand(NamedTuple):
+class Handling(NamedTuple):
     """A pick or drop, with the names that it involves."""
 
     pick: bool
@@ -39,7 +39,7 @@ class Errand(NamedTuple):
     product: str
 
 
-class Spell(NamedTuple):
+class ChargingInterval(NamedTuple):
     """So many seconds on a charger."""
 
     charger: str
@@ -109,7 +109,9 @@ class Fleet:
         for vehicle in self._vehicles:
             vehicle.must_regroup = True
 
-    def send(self, found: Updates, errands: list[Errand], spells: list[Spell], start: float) -> Iterator[str]:
+    def send(
+        self, found: Updates, handlings: list[Handling], chargings: list[ChargingInterval], start: float
+    ) -> Iterator[str]:
         """The lines for the updates of a section that begins at `start`."""
         marks: dict[int, Mark] = {}
         stops: dict[int, Mark] = {}
@@ -130,12 +132,12 @@ class Fleet:
                         draft.nodes.append(self._node(vehicle, heading - spin * share))
                     draft.edges.append(self._go(vehicle, x, y, backward))
                     if charging != NONE:
-                        marks[index] = self._start_charging(vehicle, heading, spells[charging], draft)
+                        marks[index] = self._start_charging(vehicle, heading, chargings[charging], draft)
                         yield self._line(vehicle, draft)
-                        draft = self._stop_charging(vehicle, x, y, heading, spells[charging])
+                        draft = self._stop_charging(vehicle, x, y, heading, chargings[charging])
                         stops[index] = vehicle.mark
                     else:
-                        self._arrive(vehicle, heading, None if handling == NONE else errands[handling])
+                        self._arrive(vehicle, heading, None if handling == NONE else handlings[handling])
                         draft.nodes.append(vehicle.node)
                         marks[index] = vehicle.mark
                 yield self._line(vehicle, draft)
@@ -165,27 +167,31 @@ class Fleet:
             f'{ends}{reverse},"actions":[]}}'
         )
 
-    def _arrive(self, vehicle: _Vehicle, heading: float, errand: Errand | None) -> None:
-        if errand is None:
+    def _arrive(self, vehicle: _Vehicle, heading: float, handling: Handling | None) -> None:
+        if handling is None:
             vehicle.node = self._node(vehicle, heading)
             return
-        kind, place = "pick" if errand.pick else "drop", "shelf" if errand.at_shelf else "station"
+        kind, place = "pick" if handling.pick else "drop", "shelf" if handling.at_shelf else "station"
         self._act(
-            vehicle, heading, kind, stationType=place, stationName=errand.place, loadType=errand.product
+            vehicle, heading, kind, stationType=place, stationName=handling.place, loadType=handling.product
         )
-        vehicle.has_dropped = not errand.pick
+        vehicle.has_dropped = not handling.pick
 
-    def _start_charging(self, vehicle: _Vehicle, heading: float, spell: Spell, draft: _Draft) -> Mark:
-        place = {"stationType": "charger", "stationName": spell.charger}
-        self._act(vehicle, heading, "startCharging", **place, duration=round(spell.seconds, 6))
+    def _start_charging(
+        self, vehicle: _Vehicle, heading: float, interval: ChargingInterval, draft: _Draft
+    ) -> Mark:
+        place = {"stationType": "charger", "stationName": interval.charger}
+        self._act(vehicle, heading, "startCharging", **place, duration=round(interval.seconds, 6))
         draft.nodes.append(vehicle.node)
         return vehicle.mark
 
-    def _stop_charging(self, vehicle: _Vehicle, x: float, y: float, heading: float, spell: Spell) -> _Draft:
+    def _stop_charging(
+        self, vehicle: _Vehicle, x: float, y: float, heading: float, interval: ChargingInterval
+    ) -> _Draft:
         """`startCharging` is finished once the current flows, so the stop is a line that is held back."""
-        draft = _Draft([vehicle.mark.wait(True, spell.seconds)], [vehicle.node], [])
+        draft = _Draft([vehicle.mark.wait(True, interval.seconds)], [vehicle.node], [])
         draft.edges.append(self._go(vehicle, x, y, False))
-        self._act(vehicle, heading, "stopCharging", stationType="charger", stationName=spell.charger)
+        self._act(vehicle, heading, "stopCharging", stationType="charger", stationName=interval.charger)
         draft.nodes.append(vehicle.node)
         return draft
 

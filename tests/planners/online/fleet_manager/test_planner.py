@@ -46,10 +46,12 @@ def two_way(site):
 def shop(robot=None, heading=None):
     """Two shelves on an open floor, a station of two cells, and one at the end of a blind corridor."""
     shelves = {
-        "S1": Shelf(box(2, 2, 3, 3), (box(2, 1, 3, 2), box(2, 3, 3, 4)), {"bolt": 5}, heading),
-        "S2": Shelf(box(4, 2, 5, 3), (box(4, 3.1, 4.3, 3.9),), {"bolt": 7, "nut": UNLIMITED}, heading),
+        "S1": Shelf(box(2, 2, 3, 3), (box(2, 1, 3, 2), box(2, 3, 3, 4)), {"bolt": 5}, heading=heading),
+        "S2": Shelf(
+            box(4, 2, 5, 3), (box(4, 3.1, 4.3, 3.9),), {"bolt": 7, "nut": UNLIMITED}, heading=heading
+        ),
     }
-    stations = {"wide": Station(box(0, 0, 1, 2), heading), "blind": Station(box(8, 2, 9, 3))}
+    stations = {"wide": Station(box(0, 0, 1, 2), heading=heading), "blind": Station(box(8, 2, 9, 3))}
     return open_floor(
         9, 5, robot, shelves=shelves, stations=stations, obstacles=(box(7, 0, 9, 2), box(7, 3, 9, 5))
     )

@@ -32,7 +32,9 @@ def aisles(**changes):
         chains.append([f"{name}0", f"{name}1", f"P{name}"])
         for y in (2, 3, 4):
             access = (box(x - 0.1, y - 0.1, x + 0.1, y + 0.1),)
-            shelves[f"{name}-{y}"] = Shelf(box(x + 0.55, y - 0.5, x + 1.95, y + 0.5), access, {}, NORTH)
+            shelves[f"{name}-{y}"] = Shelf(
+                box(x + 0.55, y - 0.5, x + 1.95, y + 0.5), access, {}, heading=NORTH
+            )
     junctions |= {"W1": (0.0, -2.5), "W2": (5.0, -2.5)}
     pairs = [pair for chain in [*chains, ["A0", "W1"], ["C0", "W2"]] for pair in pairwise(chain)]
     site = Site(
@@ -41,7 +43,8 @@ def aisles(**changes):
         junctions=junctions,
         roads=tuple(Road(*ends) for pair in pairs for ends in (pair, pair[::-1])),
         stations={
-            name: Station(box(x - 0.2, -2.7, x + 0.2, -2.3), -NORTH) for name, x in (("W1", 0), ("W2", 5))
+            name: Station(box(x - 0.2, -2.7, x + 0.2, -2.3), heading=-NORTH)
+            for name, x in (("W1", 0), ("W2", 5))
         },
         shelves=shelves,
         robot=CART,
