@@ -9,7 +9,7 @@ import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from ccmp.model.errors import InputError
 from ccmp.model.shapes import Point, Shape, box
@@ -87,9 +87,13 @@ def as_named(what: str, value: object, each: Callable[[str, Any], _T]) -> dict[s
     return {as_kind(f"a {what}'s name", name, str): each(f"{what} {name}", v) for name, v in value.items()}
 
 
-def as_point(what: str, value: Any) -> Point:
+def _is_plain_point(value: object) -> TypeGuard[Point]:
+    return type(value) is tuple and len(value) == 2 and type(value[0]) in _PLAIN and type(value[1]) in _PLAIN
+
+
+def as_point(what: str, value: object) -> Point:
     """Two numbers."""
-    if type(value) is tuple and len(value) == 2 and type(value[0]) in _PLAIN and type(value[1]) in _PLAIN:
+    if _is_plain_point(value):
         return value
     numbers = as_items(what, value, "a point, (x, y)")
     if len(numbers) != 2 or not all(map(is_number, numbers)):
@@ -99,6 +103,8 @@ def as_point(what: str, value: Any) -> Point:
 
 def as_shape(what: str, value: object) -> Shape:
     """Corners, or a rectangle given by the four coordinates of two opposite ones."""
+    if type(value) is tuple and all(map(_is_plain_point, value)):
+        return value
     wanted = "a rectangle, (x0, y0, x1, y1), or three or more (x, y) corners"
     items = as_items(what, value, wanted)
     if len(items) == 4 and all(map(is_number, items)):

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Real
+from types import NoneType
 from typing import Any, NamedTuple
 
 from ccmp.model.checks import as_items, as_kind, is_whole, refusal, require_amount, require_count, settle
@@ -37,6 +38,11 @@ class OrderLine(NamedTuple):
     """The index in the order of the leg before this one."""
     processing: float = 0.0
     """The least seconds from a unit's drop on that leg to its pick on this one."""
+
+
+_ONE_LEG = OrderLine("", 1)[4:]
+_USUAL = {(str, int, a, b, int, NoneType, float) for a in (str, NoneType) for b in (str, NoneType)}
+"""The types in a line that a table gives. Such a line is checked the short way: there may be a million."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +79,13 @@ class Order:
             raise InputError(f"order {self.name} asks for nothing; give it a product and a quantity.")
 
     def _checked(self, given: Any, index: int) -> OrderLine:
+        if (
+            type(given) is OrderLine
+            and tuple(map(type, given)) in _USUAL
+            and given[4:] == _ONE_LEG
+            and given.quantity > 0
+        ):
+            return given
         if not (isinstance(given, tuple | list) and 2 <= len(given) <= len(OrderLine._fields)):
             raise refusal(f"a line of order {self.name}", given, "an OrderLine, or (product, quantity)")
         line = given if isinstance(given, OrderLine) else OrderLine(*given)

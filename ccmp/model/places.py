@@ -47,7 +47,8 @@ class HandlingPlace(Place):
     def __post_init__(self) -> None:
         super().__post_init__()
         for key, seconds in (("pick_time", self.pick_time), ("drop_time", self.drop_time)):
-            require_amount(self._title(key), seconds, may_be_zero=True, optional=True)
+            if seconds is not None:
+                require_amount(self._title(key), seconds, may_be_zero=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +79,10 @@ class Shelf(HandlingPlace):
         if not isinstance(self.stock, Mapping):
             raise refusal(self._title("stock"), self.stock, "a mapping from products to units")
         for product, units in self.stock.items():
+            if type(product) is str and (
+                (type(units) is int and units >= 0) or (type(units) is float and units == UNLIMITED)
+            ):
+                continue  # nearly every entry is of this kind, and there may be a million
             as_kind("a product in stock", product, str)
             if not (is_number(units) and units >= 0 and (units == UNLIMITED or units % 1 == 0)):
                 raise refusal(f"the stock of {product}", units, "a whole number, zero or more, or math.inf")

@@ -16,6 +16,9 @@ FAULTY = Path(__file__).with_name("faulty.yaml")
 FAULTY_STOPS = FAULTY.with_name("faulty_stops.yaml")
 PLACELESS = {
     "unknown-shelf",
+    "unknown-road",
+    "unknown-station",
+    "unsupported",
     "no-roads",
     "no-stations",
     "no-shelves",

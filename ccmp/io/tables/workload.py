@@ -10,6 +10,7 @@ from ccmp import limits
 from ccmp.io.tables.cells import Row, Rows, text_of
 from ccmp.io.tables.entries import Entries
 from ccmp.io.tables.header import chosen_columns
+from ccmp.io.tables.labels import has_label
 from ccmp.io.tables.names import NameColumn
 from ccmp.io.tables.opening import open_table
 from ccmp.io.tables.options import TableOptions
@@ -101,7 +102,7 @@ class _Routes:
 
     def batches(self) -> Iterator[Rows]:
         """The rows, with a product in each that names both ends: at its end, if there is no column."""
-        return ((lines, list(map(self._completed, rows))) for lines, rows in self._table.batches())
+        return ((lines, list(map(self._completed, lines, rows))) for lines, rows in self._table.batches())
 
     def item(self, line: int, product: str, row: Row) -> _Item:
         """What the row asks for."""
@@ -122,9 +123,16 @@ class _Routes:
             self._table.report.warn(f"table-{given}-only", line, message, fix)
         return product
 
-    def _completed(self, cells: Row) -> Row:
+    def _completed(self, line: int, cells: Row) -> Row:
         at = self._table.positions.get("product", -1)
         row = [*cells, ""] if at < 0 else [*cells]
-        if not text_of(row[at]) and all(text_of(row[position]) for position in self._positions):
+        if text_of(row[at]):
+            return row
+        blank = [end.name for end, i in zip(ENDS, self._positions, strict=True) if not text_of(row[i])]
+        if len(blank) == 1 and text_of(row[self._table.positions["quantity"]]) and not has_label(row):
+            problem = f"this row has no product and no {quoted(self._table.heading(blank[0]))}"
+            self._table.report.refuse(line, problem, "Name both ends, or a product to take from stock.")
+            return [""] * len(row)
+        if not blank:
             row[at] = LOAD
         return row

@@ -33,6 +33,12 @@ def test_a_transport_needs_a_quantity():
     assert "w.csv:3: the quantity is missing" in refusal("from,to,quantity\nA,B,3\nB,A,\n")
 
 
+def test_a_row_with_one_end_and_no_product_is_refused_unless_it_is_a_total():
+    assert "w.csv:3: this row has no product and no 'to'" in refusal("from,to,quantity\nA,B,5\nA,,7\n")
+    workload, said = heard("from,to,quantity\nA,B,5\nB,A,7\nTotal,,12\n")
+    assert (workload.units, set(said)) == (12, {"table-total"})
+
+
 def test_a_return_is_taken_off_its_own_route():
     workload, said = heard("from,to,quantity\nA,B,5\nA,B,-2\nB,A,-1\n", returns="net")
     assert workload.routes == {AB: 3}
