@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ccmp.model import STRAIGHT, Robot
 
 
@@ -46,6 +49,14 @@ def turn_phases(angle: float, robot: Robot) -> list[Phase]:
 def drive_time(distance: float, robot: Robot) -> float:
     """Seconds to drive `distance` metres from rest to rest."""
     return sum(phase.duration for phase in drive_phases(distance, robot))
+
+
+def drive_times(distances: NDArray[np.float64], robot: Robot) -> NDArray[np.float64]:
+    """`drive_time` for many distances at once."""
+    cruise = np.maximum(distances - 2 * braking_distance(robot), 0.0) / robot.max_speed
+    return np.asarray(
+        2 * np.minimum(robot.max_speed, np.sqrt(distances * robot.max_accel)) / robot.max_accel + cruise
+    )
 
 
 def turn_time(angle: float, robot: Robot) -> float:

@@ -56,7 +56,7 @@ class Executor:
         self, site: Site, starts: Sequence[Pose], *, lock_step: bool, delays: Delays | None = None
     ) -> None:
         self._site, self._lock_step, self._delays = site, lock_step, delays
-        self._builder = PlanBuilder(site, starts)
+        self._builder = PlanBuilder(site, len(starts))
         self._drivers = [Driver(site, start) for start in starts]
         self._lanes = Lanes(site.robot.separation)
         self._rotations = Rotations(site)

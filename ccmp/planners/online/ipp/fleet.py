@@ -13,6 +13,7 @@ from ccmp.planners.online.ipp.reservations import Booking, Closures, Hold, Reser
 from ccmp.planners.online.ipp.routes import Turn
 from ccmp.planners.online.ipp.search import Search, Step
 from ccmp.planners.online.ipp.tuning import Tuning
+from ccmp.planners.online.logbook import Logbook
 
 _LONGEST_TAIL = 8
 """A robot that is moved on again and again may take back only so many steps, which bounds the work."""
@@ -61,7 +62,7 @@ class Fleet:
             for number, pose in enumerate(starts)
         ]
         poses = [Pose(*self.routes.point(pose), self.routes.heading[pose]) for pose in starts]
-        self._builder = PlanBuilder(self.routes.site, poses)
+        self._builder = Logbook(self.routes.site, poses)
 
     def alone(self, agent: Agent, vias: Sequence[Via], ending: frozenset[int]) -> list[Step]:
         """The best trip from where the robot waits, if there were no other robot."""
@@ -136,7 +137,7 @@ class Fleet:
         for deed, start, end, pose, _ in steps:
             if isinstance(deed, Via):
                 assert task is not None
-                builder.handle(number, start, task, deed.places[pose], pick=deed.pick)
+                builder.note(number, start, task, deed.places[pose], pick=deed.pick)
                 agent.loaded = deed.pick
             elif isinstance(deed, Turn):
                 error = self.routes.heading[pose] - builder.poses[number].heading - deed.angle

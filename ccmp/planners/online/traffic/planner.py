@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ccmp.engine.plan_builder import PlanBuilder, Pose
+from ccmp.engine.plan_builder import PlanBuilder
 from ccmp.flow.old.timing import measure
 from ccmp.model import PlanningError, Site, UnservableError
 from ccmp.model.location import Kind, Location
@@ -48,9 +48,7 @@ class TrafficPlanner:
         self._timetable = Timetable(floor, self._forecast.tariff.market, homes)
         self._backlog = Backlog(len(homes), in_turn=self.one_at_a_time)
         self._agendas = Agendas(self._timetable, self._backlog)
-        self._builder = PlanBuilder(
-            site, [Pose(*floor.network.nodes[["x", "y", "heading_in"]][n]) for n in homes]
-        )
+        self._builder = PlanBuilder(site, len(homes))
         self._due, self._not_before = math.inf, 0.0
         self._counts = Counter(revisions=0, failed_revisions=0, call_backs=0, shuntings=0)
         self._stalls = 0

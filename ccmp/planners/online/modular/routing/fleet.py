@@ -14,6 +14,7 @@ from ccmp.engine.plan_builder import PlanBuilder, Pose
 from ccmp.model import Records
 from ccmp.model.location import Location
 from ccmp.model.task import Task
+from ccmp.planners.online.logbook import Logbook
 from ccmp.planners.online.modular.routing.floor import Floor
 from ccmp.planners.online.modular.routing.gait import FOREVER
 from ccmp.planners.online.modular.routing.spots import Spots
@@ -116,7 +117,7 @@ class Fleet:
             )
             self.timetable.book(robot, holds)
         poses = [Pose(*graph.points[each.node], each.heading) for each in self.itineraries]
-        self._builder = PlanBuilder(floor.site, poses, charges if battery else ())
+        self._builder = Logbook(floor.site, poses, charges if battery else ())
         self._drain = 1 / battery.run_time / floor.rate if battery else 0.0
         self._gain = 1 / battery.charge_time / floor.rate if battery else 0.0
 
@@ -198,7 +199,7 @@ class Fleet:
             if step.errand is None:
                 book.drive(robot, step.go / rate, self.floor.graph.points[step.node])
             elif handling := step.errand.handling:
-                book.handle(robot, step.go / rate, handling.task, handling.place, pick=handling.pick)
+                book.note(robot, step.go / rate, handling.task, handling.place, pick=handling.pick)
                 own.loaded = handling.pick
             elif step.errand.charger is not None:
                 book.charge(robot, step.go / rate, step.end / rate, step.errand.charger)
