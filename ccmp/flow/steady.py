@@ -50,16 +50,21 @@ _ACROSS = 2**0.5
 
 
 class Queue:
-    """A place that is `busy` for so many seconds guarantees the waiting that its convex curve gives."""
+    """A place that is `busy` for so many seconds guarantees the waiting that its convex curve gives.
 
-    def __init__(self, name: str, busy: Expr, c: float, makespan: Var) -> None:
+    A robot never waits for itself, so in a small fleet it meets only the `others`' share of the load.
+    """
+
+    def __init__(self, name: str, busy: Expr, c: float, makespan: Var, others: float = 1.0) -> None:
         self.name, self.busy = name, busy
         self.waiting = Var(f"waiting at {name}", integer=False)
         load = Var(f"load on {name}", integer=False)
         self.definition = load - busy == 0
         self.chords: list[tuple[float, float]] = []
         """The slope and the intercept of each straight piece of the curve."""
-        for (x0, y0), (x1, y1) in pairwise((x, c * x * x / (1 - x)) for x in QUEUEING.loads):
+        for (x0, y0), (x1, y1) in pairwise(
+            (x, c * others * x * x / (1 - others * x)) for x in QUEUEING.loads
+        ):
             slope = (y1 - y0) / (x1 - x0)
             self.chords.append((slope, y0 - slope * x0))
         curve = [self.waiting >= slope * load + intercept * makespan for slope, intercept in self.chords]
@@ -140,7 +145,7 @@ def _road_queues(flow: RunFlow) -> Iterator[Queue]:
 
 
 def _lane_queue(lane: SingleLane, flow: RunFlow, robots: int) -> Queue:
-    """A robot holds a lane from the junction at which it comes in. It never waits for itself."""
+    """A robot holds a lane from the junction at which it comes in."""
     network, timing, inside = flow.network, flow.timing, set(lane.links)
     coming = [m for link in lane.links for m in network.entering[link] if m.link not in inside]
     busy = (
@@ -148,4 +153,4 @@ def _lane_queue(lane: SingleLane, flow: RunFlow, robots: int) -> Queue:
         + flow.time_of((m for link in lane.links for m in network.leaving[link]), timing.travel)
         + flow.stop_time(stop for link in lane.links for stop in network.stops_on[link])
     )
-    return Queue(lane.name, busy / lane.holds, QUEUEING.single_lane * (1 - 1 / robots), flow.makespan)
+    return Queue(lane.name, busy / lane.holds, QUEUEING.single_lane, flow.makespan, 1 - 1 / robots)

@@ -77,7 +77,7 @@ def test_only_the_loaded_part_of_a_trip_is_slow():
 
 def test_a_single_lane_gains_nothing_from_more_robots_and_is_tolled_by_the_second():
     one, four = (shelf_prices(corridor(), "far", robots) for robots in (1, 4))
-    assert four.makespan > 0.95 * one.makespan
+    assert four.makespan == pytest.approx(one.makespan, rel=0.05)
     assert not any(one.lane_second.values())
     assert set(four.lane_second) == set(range(len(four.network.links)))
     assert min(four.lane_second.values()) > 1

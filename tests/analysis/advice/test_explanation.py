@@ -11,10 +11,11 @@ from ccmp.flow.bound import lower_bound
 from ccmp.io.site.reader import read_site
 from ccmp.io.tables import read_workload
 from ccmp.layout import build_layout
-from ccmp.model import Mode, PlanningError, Robot, Station, UnservableError, Workload, box
+from ccmp.model import Battery, Mode, PlanningError, Robot, Station, UnservableError, Workload, box
 from ccmp.planners.pipeline import compile_traffic
 from ccmp.solvers import choose_solver
-from tests.sites import loop
+from tests.flow.sites import corridor, docks, moves
+from tests.sites import loop, with_charging_lane
 
 HIGHS = choose_solver("highs")
 ROOT = Path(__file__).parents[3]
@@ -166,3 +167,39 @@ def test_the_search_for_a_fleet_agrees_with_trying_each(limit, guess):
 def test_stock_that_cannot_serve_is_explained(demand, cause):
     with pytest.raises(UnservableError, match=cause):
         explained(loop(), Workload(demand))
+
+
+def test_a_dock_is_named_where_it_limits_transports():
+    found = explained(docks(), moves(a_b=1_000), robots=20, time_limit=5_000)
+    assert found.contracts[0].binds and found.contracts[0].name.startswith("dock ")
+    assert found.contracts[0].utilisation > 0.8
+    assert found.deadline.conflict == (*GIVEN, found.deadline.conflict[-1])
+    assert "drives in, is served and drives out" in explanation_text(found)
+
+
+def test_between_stations_quicker_stations_shorten_both_the_pick_and_the_drop():
+    found = explained(docks(), moves(a_b=1_000), robots=1)
+    assert [case.change for case in found.what_if] == ["robot", "stations"]
+    assert found.makespan - found.what_if[1].makespan == pytest.approx(1_000, rel=0.05)
+
+
+def test_a_single_lane_is_named_and_leaves_no_work_for_more_robots():
+    found = explained(corridor(), robots=4)
+    busiest = max(found.contracts, key=lambda load: load.utilisation)
+    assert busiest.name == "lane A–B" and found.knee <= 2
+    assert found.makespan == pytest.approx(explained(corridor(), robots=1).makespan, rel=0.05)
+
+
+def test_a_limit_that_only_the_empty_speed_can_meet_is_possible():
+    site, workload = loop(robot=Robot(max_speed=2, loaded_speed=0.5)), Workload({"nut": 10})
+    always_slow = explained(loop(robot=Robot(max_speed=0.5)), workload, robots=1).lower_bound
+    assert explained(site, workload, robots=1, time_limit=0.9 * always_slow).deadline.verdict == "expected"
+
+
+@pytest.mark.parametrize(("units", "first"), [(2_300, "fleet"), (23_000, "chargers")])
+def test_chargers_are_named_and_the_first_charges_count(units, first):
+    site = with_charging_lane(loop(), "A", "B", 1, Battery(8 * 3600, 8 * 3600))
+    found = explained(site, Workload({"nut": units}), robots=4)
+    binding = [load.name for load in found.contracts if load.binds]
+    assert binding[0] == first and "chargers" in binding
+    assert found.makespan == pytest.approx(found.lower_bound, rel=0.05)

@@ -14,10 +14,11 @@ from ccmp.analysis.advice.zones import find_zones
 from ccmp.flow.network import flow_network
 from ccmp.io.site.reader import read_site
 from ccmp.layout import build_layout
-from ccmp.model import Mode, Shelf, UnservableError, Workload, box
+from ccmp.model import Mode, Route, Shelf, Transport, UnservableError, Workload, box
 from ccmp.planners.pipeline import compile_traffic
 from ccmp.solvers import choose_solver
 from tests.analysis.advice.floors import ladder, stocked
+from tests.flow.sites import corridor
 from tests.random_sites import random_site
 
 HIGHS = choose_solver("highs")
@@ -165,3 +166,29 @@ def test_too_little_capacity_is_answered_with_one_that_does():
 def test_a_site_with_no_shelves_is_refused():
     with pytest.raises(UnservableError, match="no shelves"):
         place(ladder(shelves={}), {"bolt": 1})
+
+
+def test_on_a_two_way_road_the_faster_mover_gets_the_nearer_shelf(either_method):
+    placed = place(corridor(), {"slow": 10, "fast": 90}, capacity=1, robots=1)
+    assert {lot.product: lot.shelf for lot in placed.lots} == {"fast": "near", "slow": "far"}
+    stated = expected(corridor(), placed.lots, {"slow": 10, "fast": 90}, 1)
+    assert placed.forecast.makespan == pytest.approx(stated, rel=0.03)
+
+
+def test_products_keep_clear_of_a_rung_that_transports_fill(either_method):
+    site = ladder(rungs=2)
+    busy = (Transport("crate", Route("R1-0", "R1-3"), 6_000),)
+
+    def near(transports):
+        workload = Workload(dict.fromkeys("abcd", 250), transports)
+        placed = slotting.place_products(build_layout(site), workload, capacity=None, robots=16, solver=HIGHS)
+        assert sum(lot.units for lot in placed.lots) == 1_000
+        return sum(lot.units for lot in placed.lots if lot.shelf.startswith("R1")), placed.forecast.makespan
+
+    (alone, short), (shared, long) = near(()), near(busy)
+    assert shared < alone and long > 5 * short
+
+
+def test_products_with_no_station_to_go_to_are_refused():
+    with pytest.raises(UnservableError, match="reaches a station"):
+        place(corridor(stations={}), {"bolt": 1})
