@@ -188,13 +188,13 @@ def charged_fleet(robots: int, flow: RunFlow, stored: float, waiting: Expr | flo
     """The fleet, composed with its chargers if it has any. Hours spent charging count against it.
 
     The chargers give back all that work takes beyond the full charges that are `stored` in the fleet at the
-    start, provided that they have the hours.
+    start, down to their reserve, provided that they have the hours.
     """
     site = flow.network.layout.site
     if site.robot.battery is None or not site.chargers:
         return fleet_contract(robots, flow, waiting)
     battery = site.robot.battery
-    beyond = flow.working_time() - stored * battery.run_time
+    beyond = flow.working_time() - stored * (1 - battery.reserve) * battery.run_time
     chargers = Contract(
         "chargers",
         assumes=[flow.charging <= len(site.chargers) * flow.makespan],

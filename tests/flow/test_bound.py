@@ -5,10 +5,10 @@ import pytest
 from ccmp.flow.bound import lower_bound
 from ccmp.kinematics.profile import turn_time
 from ccmp.layout import build_layout
-from ccmp.model import Robot, Station, Traffic, UnservableError, Workload, box
+from ccmp.model import Battery, Robot, Station, Traffic, UnservableError, Workload, box
 from ccmp.solvers import choose_solver
 from tests.flow.sites import HALF, docks, moves, spot
-from tests.sites import loop
+from tests.sites import loop, with_charging_lane
 
 TURN = turn_time(1.5707963267948966, Robot())
 LAP = 32 + 4 * (TURN + 1) + 2 * (2 + 1)  # driving, four corners and two handlings, each with its stop
@@ -69,3 +69,8 @@ def test_stations_at_both_ends_of_a_road_do_not_let_a_robot_go_to_and_fro():
 def test_a_free_floor_has_no_bound():
     with pytest.raises(UnservableError, match="roads that robots keep to"):
         bound(loop(traffic=Traffic.FREE), 1)
+
+
+def test_a_reserve_is_not_there_to_be_used():
+    full, kept = (with_charging_lane(loop(), "A", "B", 1, Battery(3000, 900, share)) for share in (0, 0.2))
+    assert bound(kept, 2).makespan - bound(full, 2).makespan == pytest.approx(0.2 * 900, rel=1e-4)

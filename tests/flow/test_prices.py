@@ -69,6 +69,12 @@ def test_on_a_two_way_road_a_robot_turns_back_at_its_stop(shelf, metres):
     assert driving(shelf_prices(corridor(), shelf, 1)) == pytest.approx(trip)
 
 
+def test_any_point_of_a_span_maps_to_the_link_that_serves_it_from_that_side():
+    network, shelf = flow_network(build_layout(corridor()), stocked=True), Location("near", Kind.SHELF)
+    assert network.links[network.stop_link(shelf, 0, 8.04)] == (0, 2, 8)
+    assert network.links[network.stop_link(shelf, 1, 12.04)] == (1, 4, 12)
+
+
 def test_only_the_loaded_part_of_a_trip_is_slow():
     robot = Robot(loaded_speed=0.5)
     trip = sum(drive_time(14, r) + turn_time(HALF, r) + 2 for r in (robot, robot.laden))
