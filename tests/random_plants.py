@@ -135,7 +135,7 @@ def _draw(rng):
     stations, shelves = {}, {}
     for point, angle in (found for _ in range(rng.randint(1, 5)) for found in spot(0.7)):
         heading = rng.choice([None, None, angle, angle + math.pi, angle + math.pi / 2])
-        stations[f"B{len(stations) + 1}"] = Station(square(point, 0.3 * robot.separation), heading)
+        stations[f"B{len(stations) + 1}"] = Station(square(point, 0.3 * robot.separation), heading=heading)
     for (x, y), angle in (found for _ in range(rng.choice([0, 0, 3, 10])) for found in spot(0.1)):
         aside = rng.choice([-1, 1]) * (robot.radius + 0.25)
         area = square((x - aside * math.sin(angle), y + aside * math.cos(angle)), 0.1)

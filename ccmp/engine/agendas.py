@@ -106,6 +106,13 @@ class Agendas:
             self.booked[robot].append(stop)
         return Outcome.BOOKED
 
+    def foresee(self, robot: int, stops: Sequence[Stop], rest: Rest) -> float:
+        """When these stops would end, if they were booked after those that the robot has booked."""
+        kept, search = self.fleet.cut_point(robot, keep_work=True), self.search
+        vias, load = [self._via(stop, kept) for stop in stops], int(self.fleet.step(kept)["load"])
+        problem = self.costs.problem(vias, load, rest, penalty=search.via_penalty)
+        return self.fleet.foresee(robot, kept, problem, haste=search.haste, exact=self.costs.plain)
+
     def move(
         self, robot: int, rest: Rest, *, patience: float = math.inf, least: float | None = None
     ) -> Outcome:

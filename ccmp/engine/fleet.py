@@ -13,7 +13,7 @@ from ccmp.engine.graph import Floats, Indices
 from ccmp.engine.itineraries import END, LEDGER, STEP, Schedule, book_trip, intruder, plan_trip, rebook
 from ccmp.engine.problem import HOLD, PAUSE, PICK, WAIT, Problem
 from ccmp.engine.reservations import CANCELLED, close, commit, empty_table
-from ccmp.engine.sipp import NO_ROOM, foresee_waits, make_workspace
+from ccmp.engine.sipp import FIRST_GOAL, NO_ROOM, foresee_waits, make_workspace, search
 from ccmp.jit import bare_kernel, wide
 from ccmp.model import Records
 
@@ -70,6 +70,11 @@ class Fleet:
         """What each robot has left where its itinerary ends."""
         return self.schedule.steps["charge"][self.ends["last"]]
 
+    @property
+    def effort(self) -> int:
+        """What searches have cost so far, in items taken from their heaps."""
+        return int(self.schedule.space.query["effort"][0])
+
     def last(self, robot: int) -> int:
         """The row in the log of a robot's last step."""
         return int(self.ends["last"][robot])
@@ -97,13 +102,9 @@ class Fleet:
 
         Returns its steps in order, or None if there is no way.
         """
-        if len(problem.stages) > len(self.schedule.space.newest):
-            self._grow_workspace(1, len(problem.stages))
+        self._ask(problem, most, haste, exact)
         while True:
-            schedule = self.schedule
-            query, first = schedule.space.query[0], int(schedule.ledger["steps"][0])
-            query["stage"], query["most"], query["leaves"], query["flees"] = 0, most, False, False
-            query["haste"], query["exact"] = haste, exact
+            schedule, first = self.schedule, int(self.schedule.ledger["steps"][0])
             if (found := _extend(self.world, schedule, problem, robot, self.now)) != NO_ROOM:
                 break
             self.make_room()
@@ -112,6 +113,13 @@ class Fleet:
         steps = schedule.steps[first : schedule.ledger["steps"][0]][::-1]
         self._mend()
         return steps
+
+    def foresee(self, robot: int, kept: int, problem: Problem, *, haste: float, exact: bool) -> float:
+        """When the robot would be done at its last goal, if it set out after this row. Nothing is booked."""
+        self._ask(problem, math.inf, haste, exact)
+        while (end := _foresee(self.world, self.schedule, problem, robot, kept, self.now)) == NO_ROOM:
+            self._grow_workspace(2, len(self.schedule.space.newest))
+        return end
 
     def cut_point(self, robot: int, *, before: float = -math.inf, keep_work: bool = False) -> int:
         """The row of the step with which an itinerary could be made to end, at rest and changing no past.
@@ -187,6 +195,13 @@ class Fleet:
         elif not self._need_steps():
             self._grow_workspace(2, len(self.schedule.space.newest))
 
+    def _ask(self, problem: Problem, most: float, haste: float, exact: bool) -> None:
+        if len(problem.stages) > len(self.schedule.space.newest):
+            self._grow_workspace(1, len(problem.stages))
+        query = self.schedule.space.query[0]
+        query["stage"], query["most"], query["leaves"], query["flees"] = 0, most, False, False
+        query["haste"], query["exact"] = haste, exact
+
     def _grow_workspace(self, factor: int, stages: int) -> None:
         space = make_workspace(self.world, factor * len(self.schedule.space.labels), stages)
         space.query[:] = self.schedule.space.query
@@ -258,6 +273,19 @@ def _extend(world: World, schedule: Schedule, problem: Problem, robot: int, now:
     if found >= 0:
         book_trip(world, schedule, robot, schedule.ends[robot].last)
     return found
+
+
+@bare_kernel
+def _foresee(world: World, schedule: Schedule, problem: Problem, robot: int, kept: int, now: float) -> float:
+    query, step, labels = schedule.space.query[0], schedule.steps[kept], schedule.space.labels
+    query.robot, query.node, query.time = robot, step.node, max(step.end, now)
+    foresee_waits(world, schedule.table, problem, query)
+    found = search(world, schedule.table, problem, schedule.space)
+    if found < 0:
+        return float(NO_ROOM) if found == NO_ROOM else math.inf
+    while labels[found].parent >= 0 and labels[found].action > FIRST_GOAL:
+        found = wide(labels[found].parent)
+    return float(labels[found].first)
 
 
 @bare_kernel

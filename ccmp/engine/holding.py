@@ -46,6 +46,14 @@ class HoldingPoints:
         """By node."""
         return {node: point for point, nodes in enumerate(self.poses) for node in nodes}
 
+    def spread(self, floor: Floor) -> list[int]:
+        """A point for each robot to start on: the parking places, and then evenly among the others."""
+        nodes = (floor.graph.poses[place][0] for place in floor.reached(Kind.PARKING))
+        parking = dict.fromkeys(self.point_of[node] for node in nodes if node in self.point_of)
+        parked, others = list(parking)[: self.robots], [k for k in range(len(self.poses)) if k not in parking]
+        wanted = self.robots - len(parked)
+        return parked + [others[k * len(others) // wanted] for k in range(wanted)]
+
     def route(self, node: int, goals: Collection[int]) -> list[int]:
         """The points passed from a node to the nearest of some others, and on to a place of rest."""
         ways, stand = self.ways, self.ways.stand

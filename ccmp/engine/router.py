@@ -57,7 +57,10 @@ def fleet_room(times: CostModel, robots: int, survey: Survey | None = None) -> H
 
 
 class Router:
-    """Robots start on the holding points numbered in `starts`, with these `charges` or else full."""
+    """Robots start on the holding points numbered in `starts`, with these `charges` or else full.
+
+    Each faces the way from which work is nearest.
+    """
 
     def __init__(
         self,
@@ -70,13 +73,14 @@ class Router:
         self.floor: Floor = times.floor
         self.times, self.holding, self._parameters = times, holding, parameters or RouterParameters()
         self._charges = (tuple(charges) or (1.0,) * len(starts)) if self.floor.site.robot.battery else ()
-        self.fleet = Fleet(self.floor, [holding.poses[point][0] for point in starts], self._charges)
+        self._to_work = times.to(tuple(self.floor.reached(Kind.STATION, Kind.SHELF))).copy()
+        poses = [min(holding.poses[point], key=self._to_work.__getitem__) for point in starts]
+        self.fleet = Fleet(self.floor, poses, self._charges)
         reserve = Reserve(times, charges=self._parameters.charges)
         self.agendas = Agendas(self.fleet, holding, times, self._parameters.search, reserve)
         self.counts = Counter(revisions=0, failed_revisions=0, preemptions=0, shuntings=0, charging_stops=0)
         self._retry, self._stalls = math.inf, 0
         self._charger_free = dict.fromkeys(self.agendas.reserve.chargers, 0.0)
-        self._to_work = times.to(tuple(self.floor.reached(Kind.STATION, Kind.SHELF))).copy()
         self.steer(times, float(self._to_work[self._to_work < math.inf].max()) * 2)
         if holding.aside:
             self.fleet.hold(range(len(starts)))
@@ -150,6 +154,18 @@ class Router:
     def charge(self, robot: int) -> float:
         """What it would then have in its battery."""
         return float(self.fleet.step(self.fleet.cut_point(robot, keep_work=True))["charge"])
+
+    def foresee(self, robot: int, stops: Sequence[Stop]) -> float:
+        """When it would end these stops, if nobody made way and its battery lasted. Nothing is booked."""
+        return self.agendas.foresee(robot, stops, self.rest)
+
+    def charge_for(self, robot: int, seconds: float) -> bool:
+        """Give it a stop to charge, if so much more work would use its reserve. Says whether it did."""
+        agendas, charge = self.agendas, self.charge(robot)
+        left = charge - seconds * self.floor.world.drain
+        if needed := bool(agendas.reserve.chargers) and charge < 1 and left < agendas.working_reserve:
+            self.add(robot, [self._charging_stop(robot)])
+        return needed
 
     def interrupt(self, robot: int, stop: Stop) -> bool:
         """End the robot's last stop now, if it is under way and the robot can get away. For charging."""
