@@ -3,7 +3,7 @@
     python benchmarks/ipp.py [--instances N] [VARIANT ...]
 
 Each instance is ten orders for ten robots on traffic_systems/narrow_aisles.yaml, and every plan is verified.
-CPU seconds cover building the routing graph and planning, and neither reading the site nor verifying.
+CPU seconds cover building the motion graph and planning, and neither reading the site nor verifying.
 """
 
 import argparse
@@ -13,11 +13,12 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from ccmp.engine.agendas import SearchParameters
 from ccmp.engine.plan_builder import PlanBuilder
 from ccmp.io.site.reader import read_site
 from ccmp.model import Order, OrderLine, Plan, Site
+from ccmp.planners.online.ipp.parameters import InterleavedParameters
 from ccmp.planners.online.ipp.planner import InterleavedPlanner
-from ccmp.planners.online.ipp.tuning import Tuning
 from ccmp.planners.online.loop import EventLoop
 
 SITE = Path(__file__).resolve().parent.parent / "traffic_systems" / "narrow_aisles.yaml"
@@ -27,14 +28,12 @@ ONE_MORE = 0.6914
 """The chance that an order has another task, which makes the mean 2.5."""
 
 VARIANTS = {
-    "default": (Tuning(), 0.0),
-    "first-robot": (Tuning(shortlist=1), 0.0),
-    "no-crews": (Tuning(crews=False), 0.0),
-    "first-robot-no-crews": (Tuning(shortlist=1, crews=False), 0.0),
-    "no-penalty": (Tuning(penalty=0.0), 0.0),
-    "no-tie-break": (Tuning(least_motion=False), 0.0),
-    "always-park": (Tuning(direct=False), 0.0),
-    "margin-4": (Tuning(), 4.0),
+    "default": (InterleavedParameters(), 0.0),
+    "first-robot": (InterleavedParameters(shortlist=1), 0.0),
+    "no-crews": (InterleavedParameters(crews=False), 0.0),
+    "first-robot-no-crews": (InterleavedParameters(shortlist=1, crews=False), 0.0),
+    "no-penalty": (InterleavedParameters(search=SearchParameters()), 0.0),
+    "margin-4": (InterleavedParameters(), 4.0),
 }
 HEADER = ("variant", "verified", "regret (%)", "makespan (min)", "moving (min)", "states", "CPU (s)")
 
@@ -74,9 +73,9 @@ def seconds_moving(plan: Plan) -> float:
     return float((stretches["start"][1:] - stretches["start"][:-1])[rolling[:-1]].sum())
 
 
-def solve(site: Site, orders: list[Order], tuning: Tuning, margin: float) -> Result:
+def solve(site: Site, orders: list[Order], parameters: InterleavedParameters, margin: float) -> Result:
     began = time.process_time()
-    planner = TimedPlanner(site, ROBOTS, margin, tuning)
+    planner = TimedPlanner(site, ROBOTS, margin, parameters)
     loop = EventLoop(site, "ipp", planner)
     for order in orders:
         loop.submit(order)
@@ -101,6 +100,7 @@ def main() -> None:
     if arguments.instances < 2:
         parser.error("quartiles need at least two instances")
     site = read_site(SITE)
+    solve(site, instance(site, 0), *VARIANTS["default"])  # loads the kernels
     print(f"| {' | '.join(HEADER)} |\n{'|---' * len(HEADER)}|")
     for name in arguments.variants or ["default"]:
         results = [solve(site, instance(site, seed), *VARIANTS[name]) for seed in range(arguments.instances)]

@@ -19,7 +19,6 @@ NOT_YET = {
     "one-charger",
     "small-battery",
     "idle-parking",
-    "far-origin",
 }
 """The cases that still go wrong."""
 
@@ -58,6 +57,12 @@ def test_the_default_planner_needs_no_shelf():
 @case("footprint-and-battery")
 def test_a_robot_may_have_both_a_footprint_and_a_battery():
     done("dispatch orders.csv --robots 6")
+    assert done("verify plan.ccmp")["units"] == 5
+
+
+@case("footprint-and-battery")
+def test_ipp_plans_for_a_footprint_and_a_battery():
+    done("dispatch orders.csv --robots 6 --planner ipp")
     assert done("verify plan.ccmp")["units"] == 5
 
 

@@ -21,7 +21,7 @@ footprint at a gate  refuses  refuses   refuses  plans          plans    refuses
 heading              plans    plans     plans    plans          plans    plans    plans
 differential drive   plans    plans     plans    plans          plans    plans    plans
 loaded speed         ignores  ignores   ignores  plans          plans    plans    plans
-battery              plans    refuses   refuses  refuses        refuses  plans    refuses
+battery              plans    refuses   refuses  refuses        plans    plans    refuses
 parking              ignores  ignores   ignores  ignores        plans    ignores  ignores
 capacity             ignores  ignores   ignores  ignores        ignores  ignores  plans
 no shelves           crashes  crashes   refuses  warns          warns    warns    warns

@@ -2,7 +2,7 @@
 
 from ccmp.model import InputError, Site
 from ccmp.planners.online.ipp.planner import InterleavedPlanner
-from ccmp.planners.online.presets import Options, require_no_battery
+from ccmp.planners.online.presets import Options
 
 MOST_MARGIN = 3600.0
 
@@ -14,5 +14,4 @@ def make_planner(site: Site, options: Options) -> InterleavedPlanner:
     """
     if (margin := options.margin or 0.0) > MOST_MARGIN:
         raise InputError(f"--margin is {margin!r}; it must be from 0 to {MOST_MARGIN:,.0f} seconds.")
-    require_no_battery(site, "ipp")
     return InterleavedPlanner(site, options.robots, float(margin))

@@ -1,27 +1,30 @@
 """The dispatching rules: which station takes an order, and which robots may take its tasks."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from heapq import heappop, heappush, nsmallest
 from typing import NamedTuple
 
+import numpy as np
+
+from ccmp.engine.router import Router
+from ccmp.engine.stages import Via
+from ccmp.engine.stops import Stop
 from ccmp.model.location import Location
 from ccmp.model.task import Task
-from ccmp.planners.online.ipp.estimates import Stage
-from ccmp.planners.online.ipp.fleet import Agent
-from ccmp.planners.online.ipp.routes import Routes
 
 
 class Candidate(NamedTuple):
-    """Alone on the floor this robot would work on a task for `seconds`, and end its drop at `finish`."""
+    """Alone on the floor, this robot would be `free`, work on a task for `seconds`, and end at `finish`."""
 
-    agent: Agent
-    seconds: float
+    free: float
     finish: float
+    seconds: float
+    robot: int
 
 
-class Backlog:
-    """The units that are released and not yet delivered, and the stations that orders have been open to."""
+class Crews:
+    """Shares out the fleet, by the units yet to be delivered and the stations that orders are open to."""
 
     def __init__(self) -> None:
         self._unplanned = 0
@@ -36,7 +39,7 @@ class Backlog:
         self._unplanned -= 1
         heappush(self._deliveries, time)
 
-    def crew_limit(self, tasks: Sequence[Task], robots: int, now: float) -> int:
+    def limit(self, tasks: Sequence[Task], robots: int, now: float) -> int:
         """More robots than this would only queue at the order's station, while other orders lacked them.
 
         It is a station's share of the fleet or, if that is more, the order's share of the backlog.
@@ -53,37 +56,49 @@ def named_stations(tasks: Sequence[Task]) -> list[Location]:
 
 
 def choose_station(
-    routes: Routes, tasks: Sequence[Task], free: Mapping[Location, float], earliest: float
+    router: Router, robots: Iterable[int], tasks: Sequence[Task], free: Callable[[Location], float]
 ) -> Location | None:
-    """The station for the lines that name none: one that another line names, or else the first to be free.
+    """The station for the lines that name none: one that another line names, or else any.
 
-    Of those that are free by `earliest`, it is the nearest to the order's shelves as the crow flies.
+    It is the one with which the first unit could be delivered soonest, given when each is `free`.
     """
-    ends = _ends(tasks)
+    times, first, ends = router.times, tasks[0], _ends(tasks)
     stations = named_stations(tasks) or next((list(end) for end in ends if not end[0].at_shelf), [])
+    if len(stations) < 2:
+        return stations[0] if stations else None
+    nodes, free_at = map(np.array, zip(*map(router.free, robots), strict=True))
 
-    def distance(station: Location) -> float:
-        point = routes.point(routes.stops[station][0])
-        return sum(
-            min(math.dist(point, routes.point(routes.stops[shelf][0])) for shelf in end)
-            for end in ends
-            if end[0].at_shelf
+    def delivery(station: Location) -> float:
+        origins, destinations = (
+            end if end[0].at_shelf else (station,) for end in (first.origins, first.destinations)
         )
+        at, handling = times.goals(origins).nodes, origins[0].handling_time(router.floor.site, pick=True)
+        onward = times.to(destinations, loaded=True)[at] + handling
+        arrives = float((free_at + times.to_nodes(at, onward)[nodes]).min())
+        return max(arrives, free(station) + (0.0 if origins[0].at_shelf else float(onward.min())))
 
-    return min(stations, key=lambda s: (max(free.get(s, 0.0), earliest), distance(s)), default=None)
+    return min(stations, key=delivery)
 
 
-def shortlist(agents: Iterable[Agent], trip: Stage, now: float, length: int) -> list[Candidate]:
-    """The first robots to be free. Of those that are free now, the nearest come first."""
+def shortlist(router: Router, robots: Iterable[int], stops: Sequence[Stop], length: int) -> list[Candidate]:
+    """The first robots to be free, and of those that are free now the nearest. The quickest comes first."""
+    times, padding = router.times, router.floor.world.padding
+    vias = [Via(stop.goals(times), stop.action, stop.dwell) for stop in stops]
+    problem = times.problem(vias, 0, None)
 
-    def candidate(agent: Agent) -> Candidate:
-        rest = agent.rests(now)[0]
-        seconds = trip.left(rest.pose)
-        return Candidate(agent, seconds, max(rest.time + seconds, trip.floor))
+    def left(stage: int, nodes: int | np.ndarray) -> float:
+        """Seconds to the end of the last stop."""
+        table, beyond = problem.stages[stage][["table", "beyond"]].item()
+        return float(problem.tables[table, nodes].min() + beyond)
 
-    return nsmallest(
-        length, map(candidate, agents), key=lambda c: (max(c.agent.free, now), c.finish, c.seconds)
-    )
+    soonest = max(stop.earliest(padding) + left(k, vias[k].goals.nodes) for k, stop in enumerate(stops))
+
+    def candidate(robot: int) -> Candidate:
+        node, free = router.free(robot)
+        seconds = left(0, node)
+        return Candidate(free, max(free + seconds, soonest), seconds, robot)
+
+    return sorted(nsmallest(length, map(candidate, robots)), key=lambda each: each.finish)
 
 
 def _ends(tasks: Sequence[Task]) -> list[tuple[Location, ...]]:

@@ -2,149 +2,164 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from ccmp.engine.conflicts import ConflictParameters
+from ccmp.engine.floor import FloorParameters, build_floor
 from ccmp.engine.plan_builder import PlanBuilder
-from ccmp.layout.waypoints import build_graph
-from ccmp.model import Site, UnservableError
-from ccmp.model.location import Location
-from ccmp.model.task import Task, handling_time
-from ccmp.planners.online.ipp.assignment import Backlog, Candidate, choose_station, shortlist
-from ccmp.planners.online.ipp.estimates import Estimates, Via
-from ccmp.planners.online.ipp.fleet import Agent, Fleet, handlings
-from ccmp.planners.online.ipp.parking import own_places
-from ccmp.planners.online.ipp.roadside import Roadside
-from ccmp.planners.online.ipp.routes import Routes
-from ccmp.planners.online.ipp.search import Step
-from ccmp.planners.online.ipp.spots import choose_spots
-from ccmp.planners.online.ipp.tuning import Tuning
+from ccmp.engine.router import Router, RouterParameters, fleet_room
+from ccmp.engine.stages import CostModel
+from ccmp.engine.stops import Stop, Turn
+from ccmp.model import Kind, Location, Site, UnservableError
+from ccmp.model.task import Task
+from ccmp.planners.online.ipp.assignment import Candidate, Crews, choose_station, shortlist
+from ccmp.planners.online.ipp.parameters import InterleavedParameters
 from ccmp.planners.online.stock import Stock
+from ccmp.planners.online.task_stops import task_stop
 
-_LEAST_PITCH = 0.5
+_MOMENT = 1e-3
+"""A robot is given its next task this long before it would set off to rest."""
+
+
+@dataclass(eq=False)
+class _OrderInHand:
+    """The order whose tasks are being given out."""
+
+    tasks: deque[Task]
+    station: Location | None
+    most_robots: int
+    crew: set[int] = field(default_factory=set)
+    turns: dict[Location, Turn] = field(default_factory=dict)
 
 
 class InterleavedPlanner:
-    """It plans one whole order at each decision, in order of release."""
+    """It gives out tasks in order of release, and the router books each around those before it."""
 
-    def __init__(self, site: Site, robots: int, margin: float = 0.0, tuning: Tuning | None = None) -> None:
-        self._routes = routes = Routes(build_graph(site, _pitch(site)))
-        if not routes.stops:
+    def __init__(
+        self, site: Site, robots: int, margin: float = 0.0, parameters: InterleavedParameters | None = None
+    ) -> None:
+        self._parameters = parameters = parameters or InterleavedParameters()
+        floor = build_floor(site, FloorParameters(conflicts=ConflictParameters(margin=margin)))
+        self.reachable: Collection[Location] = floor.reached(Kind.STATION, Kind.SHELF)
+        self.one_at_a_time = True
+        if not self.reachable:
             raise UnservableError(
                 f"robots can reach no shelf or station of {site.name}, facing as they must there. "
                 "`ccmp validate` may say why."
             )
-        self.reachable: Collection[Location] = routes.stops.keys()
-        self.one_at_a_time = True
-        homes = own_places(routes, robots)
-        self._homes = [frozenset(poses) for poses in homes]
-        self._roadside = None if homes else Roadside(routes, choose_spots(routes, robots))
-        starts = self._roadside.starts(robots) if self._roadside else [poses[0] for poses in homes]
-        self._tuning = tuning or Tuning()
-        self._fleet = Fleet(Estimates(routes), starts, margin, self._tuning)
-        self._backlog = Backlog()
+        search = parameters.search if site.roads else replace(parameters.search, haste=parameters.grid_haste)
+        holding = fleet_room(times := CostModel(floor), robots)
+        self._router = Router(
+            times, holding, holding.spread(floor), parameters=RouterParameters(search=search)
+        )
+        self._crews = Crews()
         self._orders: deque[Sequence[Task]] = deque()
-        self._station_free: dict[Location, float] = {}
-        self._tasks, self._ideal, self._delay = 0, 0.0, 0.0
+        self._in_hand: _OrderInHand | None = None
+        self._last_turn: dict[Location, Turn] = {}
+        self._drops: list[tuple[Stop, float]] = []
+        """Each task's drop, and when it would end with no other robot there."""
+        self._ideal = 0.0
 
     def release(self, tasks: Sequence[Task], now: float) -> None:
         self._orders.append(tasks)
-        self._backlog.release(tasks)
+        self._crews.release(tasks)
 
     def next_decision(self) -> float:
-        """A robot that is given a task can no longer be moved on, and blocks the road until it sets off.
-
-        So where robots wait on the roads, an order waits until a station is one usual trip from being free.
-        """
-        if not self._orders:
-            return math.inf
-        release = self._orders[0][0].order.release
-        if not (self._roadside and self._tasks):
-            return release
-        free = min((self._station_free.get(station, 0.0) for station in self._backlog.stations), default=0.0)
-        return max(release, free - self._ideal / self._tasks)
+        return min(self._router.due(), self._next_task_due())
 
     def decide(self, now: float, stock: Stock) -> None:
-        self._plan_order(self._orders.popleft(), now, stock)
+        self._router.advance(now)
+        if self._router.due() <= now or self._router.agendas.ready():
+            self._router.revise()
+        if self._next_task_due() <= now:
+            order = self._in_hand or self._take_order(now)
+            self._give_task(order, stock)
+            self._in_hand = order if order.tasks else None
 
     def plan_builder(self) -> PlanBuilder:
-        return self._fleet.plan_builder()
+        return self._router.plan_builder()
 
     def details(self) -> Mapping[str, float]:
         """`regret` is the time that other robots cost the tasks, as a share of what those take alone."""
-        return {"regret": self._delay / self._ideal if self._ideal else 0.0, "states": self._fleet.visited}
+        delay = sum(max(drop.visit.end - finish, 0.0) for drop, finish in self._drops if drop.visit)
+        return {"regret": delay / self._ideal if self._ideal else 0.0, "states": self._router.fleet.effort}
 
-    def _plan_order(self, tasks: Sequence[Task], now: float, stock: Stock) -> None:
-        fleet, robots = self._fleet, len(self._fleet.agents)
-        station = choose_station(self._routes, tasks, self._station_free, self._horizon(now))
-        limit = self._backlog.crew_limit(tasks, robots, now) if station and self._tuning.crews else robots
-        crew: dict[int, Agent] = {}
-        finished: dict[Location, float] = {}
-        for task in tasks:
-            fleet.reservations.forget(self._horizon(now))
-            vias = [
-                self._via(stock.open(task, task.origins), station, pick=True),
-                self._via(stock.open(task, task.destinations), station, pick=False),
-            ]
-            agent, handled = self._plan_task(
-                task, vias, crew.values() if len(crew) >= limit else fleet.agents, now
-            )
-            crew[agent.number] = agent
-            stock.claim(task, vias[0].places[handled[0].pose], vias[1].places[handled[1].pose])
-            self._backlog.deliver(handled[1].end)
-            for via, step in zip(vias, handled, strict=True):
-                if via.station:
-                    free = step.end + fleet.reservations.padding
-                    finished[via.station] = max(finished.get(via.station, 0.0), free)
-        self._station_free |= finished
+    def _next_task_due(self) -> float:
+        """No trip can start before a robot is free, so nothing is decided until then.
 
-    def _horizon(self, now: float) -> float:
-        """No trip that is yet to be planned can start before this."""
-        return max(now, min(agent.free for agent in self._fleet.agents))
+        A robot that has a task blocks the road until it can make its stops. So where robots rest on the
+        roads, an order also waits until a station is one usual trip from being free.
+        """
+        router = self._router
+        if not (self._in_hand or self._orders) or not (robots := self._available()):
+            return math.inf
+        due = min(router.free(robot)[1] for robot in robots) - _MOMENT
+        if self._in_hand:
+            return due
+        if self._drops and not router.holding.aside:
+            free = min(map(self._station_free, self._crews.stations), default=0.0)
+            due = max(due, free - self._parameters.lead * self._ideal / len(self._drops))
+        return max(due, self._orders[0][0].order.release)
 
-    def _via(self, places: tuple[Location, ...], station: Location | None, *, pick: bool) -> Via:
-        seconds, stops = handling_time(self._routes.site, pick), self._routes.stops
-        if places[0].at_shelf:
-            return Via({pose: place for place in places for pose in stops[place]}, pick, seconds)
-        if station is None or len(places) == 1:
-            station = places[0]
-        opens = self._station_free.get(station, 0.0)
-        return Via(dict.fromkeys(stops[station], station), pick, seconds, station, opens)
+    def _available(self) -> list[int]:
+        """The robots whose stops are all booked. The others wait for a charger, or for one that does."""
+        return [robot for robot, stops in enumerate(self._router.agendas.open) if not stops]
 
-    def _plan_task(
-        self, task: Task, vias: list[Via], agents: Iterable[Agent], now: float
-    ) -> tuple[Agent, list[Step]]:
-        """Returns the robot that takes the task, and its pick and its drop."""
-        trip = self._fleet.estimates.stages(vias, None, loaded=False)[0]
-        candidates = shortlist(agents, trip, now, self._tuning.shortlist)
-        if self._roadside:
-            chosen = min(candidates, key=lambda candidate: candidate.finish)
-            handled = self._roadside.serve(self._fleet, chosen.agent, task, vias, now)
-        else:
-            chosen, steps = self._best_trip(candidates, vias, now)
-            self._fleet.adopt(chosen.agent, steps, task)
-            handled = handlings(steps)
-        self._tasks += 1
+    def _station_free(self, station: Location) -> float:
+        turn = self._last_turn.get(station)
+        while turn and not turn.ends:
+            turn = turn.previous
+        return max(turn.ends) + self._router.floor.world.padding if turn else 0.0
+
+    def _take_order(self, now: float) -> _OrderInHand:
+        tasks, robots = self._orders.popleft(), len(self._router.fleet)
+        station = choose_station(self._router, self._available(), tasks, self._station_free)
+        limited = station and self._parameters.crews
+        return _OrderInHand(
+            deque(tasks), station, self._crews.limit(tasks, robots, now) if limited else robots
+        )
+
+    def _give_task(self, order: _OrderInHand, stock: Stock) -> None:
+        router, task = self._router, order.tasks.popleft()
+        stops = [self._stop(order, task, stock, pick=pick) for pick in (True, False)]
+        chosen = self._choose(order, stops)
+        while len(self._available()) > 1 and router.charge_for(chosen.robot, chosen.seconds):
+            order.crew.discard(chosen.robot)
+            chosen = self._choose(order, stops)
+        router.add(chosen.robot, stops)
+        router.revise()
+        order.crew.add(chosen.robot)
+        self._crews.deliver(stops[1].visit.end if stops[1].visit else chosen.finish)
+        self._drops.append((stops[1], chosen.finish))
         self._ideal += chosen.seconds
-        self._delay += max(handled[1].end - chosen.finish, 0.0)
-        return chosen.agent, handled
 
-    def _best_trip(
-        self, candidates: list[Candidate], vias: list[Via], now: float
-    ) -> tuple[Candidate, list[Step]]:
-        """Plan the task, and a path on to parking, for each robot that might do it best."""
-        trips: list[tuple[float, Candidate, list[Step]]] = []
-        for candidate in sorted(candidates, key=lambda candidate: candidate.finish):
-            if all(candidate.finish < cost - self._tuning.tick for cost, _, _ in trips):
-                steps = self._fleet.find(candidate.agent, now, self._homes[candidate.agent.number], vias)
-                end = handlings(steps)[1].end
-                trips.append((end + self._tuning.obstruction * (end - candidate.finish), candidate, steps))
-        return min(trips, key=lambda trip: trip[0])[1:]
+    def _stop(self, order: _OrderInHand, task: Task, stock: Stock, *, pick: bool) -> Stop:
+        site, places = self._router.floor.site, task.origins if pick else task.destinations
+        if places[0].at_shelf:
+            return task_stop(site, task, stock, pick=pick)
+        station = order.station if order.station and len(places) > 1 else places[0]
+        if station not in order.turns:
+            turn = Turn(station, len(self._drops), self._last_turn.get(station))
+            order.turns[station] = self._last_turn[station] = turn
+        order.turns[station].unbooked += 1
+        return task_stop(site, task, stock, pick=pick, at=(station,), turn=order.turns[station])
 
+    def _choose(self, order: _OrderInHand, stops: Sequence[Stop]) -> Candidate:
+        """Where robots rest on the roads they will make way, so the times on an empty floor decide."""
+        robots = self._available()
+        if len(order.crew) >= order.most_robots:
+            robots = [robot for robot in robots if robot in order.crew] or robots
+        candidates = shortlist(self._router, robots, stops, self._parameters.shortlist)
+        return self._best(candidates, stops) if self._router.holding.aside else candidates[0]
 
-def _pitch(site: Site) -> float | None:
-    """On roads, nodes are as close as two robots can be. A bare floor takes the usual grid."""
-    robot = site.robot
-    if not site.roads:
-        return None
-    across = [y for _, y in robot.footprint] or [-robot.radius, robot.radius]
-    return max(max(across) - min(across) + robot.clearance, _LEAST_PITCH)
+    def _best(self, candidates: Sequence[Candidate], stops: Sequence[Stop]) -> Candidate:
+        """Try the task, and a way on to rest, for each robot that might do it best."""
+        best, least, parameters = candidates[0], math.inf, self._parameters
+        for candidate in candidates if len(candidates) > 1 else ():
+            if candidate.finish < least - parameters.least_gain:
+                end = self._router.foresee(candidate.robot, stops)
+                cost = end + parameters.obstruction * (end - candidate.finish)
+                if cost < least:
+                    best, least = candidate, cost
+        return best

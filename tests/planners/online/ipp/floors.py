@@ -5,10 +5,8 @@ import random
 from dataclasses import replace
 from itertools import pairwise
 
-from ccmp.layout.waypoints import build_graph
 from ccmp.model import Drive, Order, OrderLine, Road, Robot, Shelf, Site, Station, Traffic, box
 from ccmp.planners.online.ipp.planner import InterleavedPlanner
-from ccmp.planners.online.ipp.routes import Routes
 from ccmp.planners.online.loop import EventLoop
 
 NORTH = math.pi / 2
@@ -69,10 +67,6 @@ def open_floor(**robot):
     )
 
 
-def routes_of(site):
-    return Routes(build_graph(site, 1.0))
-
-
 def named_orders(site, count, seed=0, gap=0.0):
     """Orders of one to three units, each all from named shelves or all to them."""
     rng, orders = random.Random(seed), []
@@ -84,9 +78,9 @@ def named_orders(site, count, seed=0, gap=0.0):
     return orders
 
 
-def planned(site, orders, robots, tuning=None):
+def planned(site, orders, robots, parameters=None):
     """The verified plan, and the planner's own figures."""
-    planner = InterleavedPlanner(site, robots, tuning=tuning)
+    planner = InterleavedPlanner(site, robots, parameters=parameters)
     loop = EventLoop(site, "ipp", planner)
     for order in orders:
         loop.submit(order)

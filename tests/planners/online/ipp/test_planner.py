@@ -6,19 +6,35 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ccmp.engine.agendas import SearchParameters
 from ccmp.io.site.reader import inspect_site
 from ccmp.io.tables.orders import read_orders
-from ccmp.model import InputError, Order, OrderLine, Stretches, UnservableError, Workload
-from ccmp.planners.online.ipp.tuning import Tuning
+from ccmp.model import (
+    Battery,
+    Charger,
+    InputError,
+    Order,
+    OrderLine,
+    Stretches,
+    UnservableError,
+    Workload,
+    box,
+)
+from ccmp.planners.online.ipp.parameters import InterleavedParameters
 from ccmp.verify import verify
-from tests.planners.online.ipp.floors import aisles, named_orders, open_floor, planned
+from tests.planners.online.ipp.floors import CART, aisles, named_orders, open_floor, planned
 from tests.planners.online.orders import dispatch, motion_until, orders_from, with_another_future
 from tests.sites import loop
 
 ROOT = Path(__file__).parents[4]
 FLOORS = pytest.mark.parametrize(
     "site",
-    [aisles(), aisles(name="unparked", parking={}), open_floor(), loop()],
+    [
+        aisles(),
+        aisles(name="unparked", parking={}),
+        open_floor(),
+        loop(robot=replace(loop().robot, drop_time=12.0)),
+    ],
     ids=lambda site: site.name,
 )
 
@@ -53,13 +69,13 @@ def test_the_shipped_sample_has_no_findings_and_is_served_in_reverse_too():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_every_robot_ends_on_its_own_parking_place(seed):
+def test_every_robot_ends_on_a_parking_place(seed):
     site = aisles()
     stretches = (
         dispatch(site, named_orders(site, 6, seed, gap=15.0 * seed), "ipp", robots=3).blocks[0].motion.whole()
     )
     ends = [stretches[stretches["track"] == robot][-1][["x", "y"]].item() for robot in range(3)]
-    assert ends == list(site.parking.values())
+    assert sorted(ends) == list(site.parking.values())
 
 
 @FLOORS
@@ -75,7 +91,7 @@ def test_later_orders_change_no_earlier_motion(site):
 @FLOORS
 def test_robots_may_run_early_or_late_by_the_margin_and_not_without_one(site):
     def survives(margin):
-        plan = dispatch(site, named_orders(site, 6), "ipp", robots=3, margin=margin)
+        plan = dispatch(site, named_orders(site, 10), "ipp", robots=3, margin=margin)
         return [
             verify(delayed(plan, [3 + shift for shift in shifts])).ok
             for shifts in product((-3, 0, 3), repeat=3)
@@ -99,17 +115,18 @@ def test_the_nearest_shelf_is_emptied_first_and_no_stock_is_overdrawn():
     assert [(lot.shelf, lot.units) for (lot,) in plan.manifests] == [("S1", 3), ("S3", 1)]
 
 
-def test_an_order_takes_the_nearest_station_that_is_free():
+@pytest.mark.parametrize(("drop_time", "second"), [(1.0, 5.0), (60.0, 0.0)])
+def test_an_order_takes_the_nearest_station_unless_it_is_busy_for_long(drop_time, second):
     orders = [Order(name, 0.0, (OrderLine("load", 1, "C-2"),)) for name in ("first", "second")]
-    plan = dispatch(aisles(), orders, "ipp", robots=3)
+    plan = dispatch(aisles(robot=replace(CART, drop_time=drop_time)), orders, "ipp", robots=3)
     handlings = plan.blocks[0].handlings
     drops = ~handlings["pick"]
-    assert dict(zip(plan.service.lines[drops], handlings["x"][drops], strict=True)) == {0: 5.0, 1: 0.0}
+    assert dict(zip(plan.service.lines[drops], handlings["x"][drops], strict=True)) == {0: 5.0, 1: second}
 
 
 def test_an_order_has_the_whole_fleet_unless_other_orders_need_it():
     def crew(orders):
-        plan, _ = planned(aisles(), orders, 3, Tuning(shortlist=1))
+        plan, _ = planned(aisles(), orders, 3, InterleavedParameters(shortlist=1))
         return len(set(plan.blocks[0].handlings["track"][plan.service.lines == 0]))
 
     orders = [Order(name, 0.0, (OrderLine("load", 6, "B-3"),)) for name in ("first", "second")]
@@ -125,24 +142,36 @@ def test_regret_is_the_delay_over_the_time_that_the_tasks_take_alone():
         for line, (name, at) in zip(lines, site.parking.items(), strict=True)
     ]
     assert [details["regret"] for _, details in alone] == pytest.approx([0, 0], abs=1e-6)
-    plan, details = planned(site, [Order("both", 0.0, tuple(lines))], 2, Tuning(shortlist=1))
+    plan, details = planned(site, [Order("both", 0.0, tuple(lines))], 2, InterleavedParameters(shortlist=1))
     handlings = plan.blocks[0].handlings
     actual, ideal = handlings["end"][~handlings["pick"]].sum(), sum(plan.makespan for plan, _ in alone)
     assert details["regret"] == pytest.approx(actual / ideal - 1, abs=1e-6)
     assert details["regret"] > 0.01
 
 
-def test_going_straight_on_beats_parking_between_tasks():
-    orders = [Order("many", 0.0, (OrderLine("load", 4, "A-2"),))]
-    direct, parking = (planned(aisles(), orders, 1, Tuning(direct=on))[0] for on in (True, False))
-    assert direct.makespan < 0.9 * parking.makespan
+def test_a_robot_goes_straight_on_to_its_next_task_without_parking():
+    site = aisles()
+    plan, _ = planned(site, [Order("many", 0.0, (OrderLine("load", 4, "A-2"),))], 1)
+    stretches, first = plan.blocks[0].motion.whole(), plan.blocks[0].handlings["start"][0]
+    at_work = stretches[(stretches["start"] > first) & (stretches["start"] < plan.makespan)]
+    assert at_work["y"].max() < 6 < stretches["y"][-1]
+
+
+@pytest.mark.parametrize("parking", [{}, {"parking": {}}], ids=["parked", "unparked"])
+def test_robots_charge_between_tasks_and_stations_keep_their_order(parking):
+    charger = Charger(box(2.3, 8.3, 2.7, 8.7))
+    site = aisles(parking={"PA": (0.0, 8.5), "PC": (5.0, 8.5)}, chargers={"C": charger})
+    site = replace(site, robot=replace(site.robot, battery=Battery(run_time=500, charge_time=100)), **parking)
+    plan = dispatch(site, named_orders(site, 14), "ipp", robots=2)
+    assert plan.service.one_at_a_time
+    assert set(plan.blocks[0].chargings["track"]) == {0, 1}
 
 
 def test_the_penalty_spares_states():
-    def states(tuning):
-        return planned(aisles(), named_orders(aisles(), 8), 3, tuning)[1]["states"]
+    def states(parameters):
+        return planned(aisles(), named_orders(aisles(), 8), 3, parameters)[1]["states"]
 
-    assert states(Tuning()) < states(Tuning(penalty=0.0))
+    assert states(InterleavedParameters()) < states(InterleavedParameters(search=SearchParameters()))
 
 
 @pytest.mark.parametrize(
@@ -160,5 +189,5 @@ def test_what_it_cannot_honour_is_refused(site, options, words):
 
 
 def test_a_floor_where_the_robot_fits_nowhere_is_refused():
-    with pytest.raises(UnservableError, match="can reach no shelf or station"):
+    with pytest.raises(UnservableError, match="can drive nowhere"):
         dispatch(open_floor(radius=2.9), orders_from(Workload({"bolt": 1})), "ipp", robots=1)
