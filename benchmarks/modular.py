@@ -8,15 +8,15 @@ python benchmarks/modular.py storage --hours 4 --seed 0 --methods rule/full/cbs
 import argparse
 import time
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
 from ccmp.design.scenarios import SCENARIOS
-from ccmp.model import Battery
+from ccmp.engine.floor import build_floor
+from ccmp.engine.stages import CostModel
+from ccmp.model import Battery, Kind
 from ccmp.planners.online.loop import EventLoop
 from ccmp.planners.online.modular import planner_on
-from ccmp.planners.online.modular.routing.floor import Floor
 from ccmp.planners.online.presets import CHOICES, Options
 
 TABLES = {
@@ -47,9 +47,9 @@ def scaled(site, share):
     return replace(site, robot=replace(site.robot, battery=smaller))
 
 
-def measure(floor, orders, options):
+def measure(times, orders, options):
     began = time.process_time()
-    loop = EventLoop(floor.site, "modular", planner_on(floor, options))
+    loop = EventLoop(times.floor.site, "modular", planner_on(times, options))
     for order in orders:
         loop.submit(order)
     plan = loop.finish()
@@ -80,14 +80,14 @@ def main():
     runs = dict.fromkeys(runs or [(asked.seed, asked.load, method) for method in asked.methods])
     for name in asked.scenarios:
         scenario, began = SCENARIOS[name], time.process_time()
-        floor = Floor(scaled(scenario.generate(0.01, 0)[0], asked.hours / scenario.hours))
-        for node, loaded in product([*floor.stops.values(), *floor.chargers.values()], (False, True)):
-            floor.approach(node, loaded=loaded)
+        times = CostModel(build_floor(scaled(scenario.generate(0.01, 0)[0], asked.hours / scenario.hours)))
+        for location in times.floor.reached(Kind.STATION, Kind.SHELF, Kind.CHARGER):
+            times.to((location,))
         print(f"{name}: floor and estimates prepared in {time.process_time() - began:.1f} s", flush=True)
         for seed, load, method in runs:
             parts = dict(zip(("assign", "charging", "routing"), method.split("/"), strict=True))
             orders = hastened(scenario.generate(asked.hours * load, seed)[1].orders, load)
-            figures = measure(floor, orders, Options(robots=scenario.robots, seed=seed, **parts))
+            figures = measure(times, orders, Options(robots=scenario.robots, seed=seed, **parts))
             print(f"  seed {seed} load {load:g} {method:29} {figures}", flush=True)
 
 

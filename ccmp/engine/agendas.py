@@ -66,6 +66,8 @@ class Agendas:
         """The stops that have begun."""
         self.reserve = reserve
         self.working_reserve = self.reserve.working(0 if holding.aside else len(fleet) - 1)
+        self.moves = 0
+        """The trips without a stop that have been booked, those included that were given up again."""
         self._numbers = count()
 
     def advance(self, now: float) -> None:
@@ -124,6 +126,7 @@ class Agendas:
         if steps["charge"][-1] < floor:
             self.fleet.cut(robot, kept)
             return Outcome.DRAINED
+        self.moves += 1
         return Outcome.BOOKED
 
     def cut(self, robot: int, kept: int) -> Records:

@@ -12,7 +12,6 @@ from tests.cli.test_commands import run
 
 NOT_YET = {
     "no-shelves",
-    "footprint-and-battery",
     "several-drops",
     "single-lane",
     "loaded-speed",
@@ -75,8 +74,9 @@ def test_a_robot_that_holds_three_units_makes_one_trip():
 
 
 @case("single-lane")
-def test_a_second_robot_on_a_single_lane_helps_or_keeps_out_of_the_way():
-    assert done("dispatch orders.csv --robots 2")["makespan"] <= 1.02 * 120
+@pytest.mark.parametrize("planner", ["", "--planner modular"])
+def test_a_second_robot_on_a_single_lane_helps_or_keeps_out_of_the_way(planner):
+    assert done(f"dispatch orders.csv --robots 2 {planner}")["makespan"] <= 1.02 * 120
 
 
 @case("loaded-speed")

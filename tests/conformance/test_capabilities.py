@@ -17,12 +17,12 @@ dead-end docks       refuses  refuses   refuses  plans          plans    plans  
 two-way ring         refuses  refuses   refuses  plans          plans    plans    plans
 free floor           refuses  refuses   refuses  plans          plans    plans    plans
 footprint            plans    plans     plans    plans          plans    plans    plans
-footprint at a gate  refuses  refuses   refuses  plans          plans    refuses  plans
+footprint at a gate  refuses  refuses   refuses  plans          plans    plans    plans
 heading              plans    plans     plans    plans          plans    plans    plans
 differential drive   plans    plans     plans    plans          plans    plans    plans
 loaded speed         ignores  ignores   ignores  plans          plans    plans    plans
 battery              plans    refuses   refuses  refuses        plans    plans    refuses
-parking              ignores  ignores   ignores  ignores        plans    ignores  ignores
+parking              ignores  ignores   ignores  ignores        plans    plans    ignores
 capacity             ignores  ignores   ignores  ignores        ignores  ignores  plans
 no shelves           crashes  crashes   refuses  warns          warns    warns    warns
 """

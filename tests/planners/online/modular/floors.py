@@ -6,10 +6,11 @@ from functools import cache
 from itertools import pairwise
 
 from ccmp.design.scenarios.parts import ROBOT, free_floor, numbered
+from ccmp.engine.floor import build_floor
+from ccmp.engine.stages import CostModel
 from ccmp.model import Battery, Order, OrderLine, Road, Site, Station, Traffic, box
 from ccmp.planners.online.loop import EventLoop
 from ccmp.planners.online.modular import planner_on
-from ccmp.planners.online.modular.routing.floor import Floor
 from ccmp.planners.online.presets import Options
 
 
@@ -20,9 +21,14 @@ def shop(**robot):
     return replace(site, robot=replace(ROBOT, **{"battery": Battery(300, 60), **robot}))
 
 
+def floor_of(site):
+    """Driving times, which planners may share."""
+    return CostModel(build_floor(site))
+
+
 @cache
 def shop_floor():
-    return Floor(shop())
+    return floor_of(shop())
 
 
 def road_site(lines, stops, two_way=True, **changes):
@@ -54,9 +60,9 @@ def transfers(site, count, gap=6.0, seed=0, allowed=60.0):
     ]
 
 
-def run(floor, orders, **options):
+def run(times, orders, **options):
     """The verified plan, and the planner's figures."""
-    loop = EventLoop(floor.site, "modular", planner_on(floor, Options(**options)))
+    loop = EventLoop(times.floor.site, "modular", planner_on(times, Options(**options)))
     for order in orders:
         loop.submit(order)
     return loop.finish(), loop.planner.details()

@@ -1,67 +1,104 @@
 import random
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 import pytest
 
-from ccmp.model import Drive, Robot
-from ccmp.planners.online.modular.routing.cbs import JointSearch
-from ccmp.planners.online.modular.routing.finder import Care, Finder
-from ccmp.planners.online.modular.routing.fleet import Errand, Fleet, Reserve
-from ccmp.planners.online.modular.routing.floor import Floor
-from ccmp.planners.online.modular.routing.network import NONE
-from ccmp.planners.online.modular.routing.spots import Spots
-from tests.planners.online.modular.brute_force import least_total
-from tests.planners.online.modular.floors import road_site, run, shop_floor, transfers
+from ccmp.engine.agendas import Agendas, Outcome, SearchParameters
+from ccmp.engine.conflicts import ConflictParameters
+from ccmp.engine.fleet import Fleet
+from ccmp.engine.floor import FloorParameters, build_floor
+from ccmp.engine.problem import Action
+from ccmp.engine.reserve import Reserve
+from ccmp.engine.router import fleet_room
+from ccmp.engine.stages import CostModel
+from ccmp.engine.stops import Stop
+from ccmp.model import Kind, Location
+from ccmp.planners.online.modular.cbs import ConflictBasedSearch
+from tests.planners.online.modular.brute_force import STEP, least_total
+from tests.planners.online.modular.floors import road_site, run, shop, shop_floor, transfers
 
-ROBOT = Robot(radius=0.4, drive=Drive.DIFFERENTIAL, wheelbase=0.15)
-ROADS = {
-    "cross": [[(0, 2), (2, 2), (4, 2)], [(2, 0), (2, 2), (2, 4)]],
-    "ring": [[(0, 0), (3, 0), (3, 2), (0, 2), (0, 0)]],
-    "block": [[(0, 0), (2, 0), (2, 1), (0, 1), (0, 0)]],
-    "triangle": [[(0, 0), (3, 0), (3, 3), (0, 0)]],
-}
-STAY = 2
+ARMS = [(-4, 0), (4, 0), (0, -4.5), (0, 4.5), (-3.5, -3.5), (3.5, 3.5)]
 
 
 @cache
-def coarse_floor(name):
-    return Floor(road_site(ROADS[name], ROADS[name][0][:1], robot=ROBOT), rate=1)
+def star(*, swept=False):
+    site = road_site([[(0, 0), end] for end in ARMS], ARMS)
+    parameters = FloorParameters(conflicts=ConflictParameters(most_timed_pairs=0 if swept else 1e9))
+    return CostModel(build_floor(site, parameters))
 
 
-def instance(name, robots, seed):
-    """Robots that may rest anywhere. Their targets may be the same."""
-    floor, rng = coarse_floor(name), random.Random(seed)
-    nodes = list(range(len(floor.graph.points)))
-    anywhere = Spots(nodes, True, np.full(len(floor.network.ends), NONE, np.int32), {})
-    apart = [node for node in nodes if sum(floor.graph.points[node]) % 2 == 0]
-    fleet = Fleet(floor, anywhere, rng.sample(apart, robots), [1.0] * robots, Reserve())
-    return fleet, [(fleet.start(robot, 0), Errand(rng.choice(nodes), STAY)) for robot in range(robots)]
+def instance(times, crossings):
+    """Each robot faces the junction from the end of one arm, and is to stop and rest at the end of another."""
+    graph = times.floor.graph
+    ends = {end: Location(f"work{k}", Kind.STATION) for k, end in enumerate(ARMS, 1)}
+
+    def facing_in(end):
+        inward = -complex(*end) / abs(complex(*end))
+        return min(
+            graph.poses[ends[end]], key=lambda n: abs(np.exp(1j * graph.nodes["heading_out"][n]) - inward)
+        )
+
+    fleet = Fleet(times.floor, [facing_in(start) for start, _ in crossings])
+    agendas = Agendas(fleet, fleet_room(times, 1), times, SearchParameters(haste=1.0), Reserve(times))
+    for robot, (_, end) in enumerate(crossings):
+        agendas.open[robot].append(Stop(action=Action.PAUSE, locations=(ends[end],)))
+    return agendas, {k: agendas.rest_on(graph.poses[ends[end]]) for k, (_, end) in enumerate(crossings)}
 
 
-def solve(fleet, wishes, splits):
-    return JointSearch(fleet, Finder(fleet), Care(greed=0.0)).solve(wishes, 0, splits)
+def total(agendas):
+    return sum(own[-1].visit.end for own in agendas.booked)
 
 
-@pytest.mark.parametrize(("name", "robots"), [("cross", 2), ("ring", 2), ("triangle", 2), ("block", 3)])
-def test_conflict_based_search_matches_brute_force(name, robots):
-    contested = 0
-    for seed in range(10 if robots == 2 else 4):
-        fleet, wishes = instance(name, robots, seed)
-        starts, targets = [(s.node, s.heading) for s, _ in wishes], [errand.node for _, errand in wishes]
-        trips = solve(fleet, wishes, 20_000)
-        assert sum(trip.done for trip in trips) == least_total(fleet.floor.graph, starts, targets, STAY), seed
-        contested += not solve(fleet, wishes, 0)
-    assert contested >= 2
+def jointly(times, crossings, splits=2000):
+    agendas, rests = instance(times, crossings)
+    return total(agendas) if ConflictBasedSearch(agendas, rests).book(splits) else None
 
 
-def test_a_joint_search_that_gives_up_leaves_the_timetable_as_it_was():
-    fleet, wishes = next(case for seed in range(20) if not solve(*(case := instance("cross", 2, seed)), 1))
-    other, finder = wishes[1][0], Finder(fleet)
-    assert finder.trip(wishes[0][0], Errand(other.node, STAY)) is None
+def in_turn(times, crossings):
+    """The total when they plan one after another, or infinity."""
+    agendas, rests = instance(times, crossings)
+    for robot, rest in rests.items():
+        if agendas.book(robot, rest, lazily=False) != Outcome.BOOKED:
+            return np.inf
+        agendas.fleet.hold([robot])
+    return total(agendas)
+
+
+def drawn(robots, seed):
+    ends = random.Random(seed).sample(ARMS, 2 * robots)
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+@pytest.mark.parametrize("robots", [2, 3])
+def test_conflict_based_search_matches_brute_force(robots):
+    robot, contested = star().floor.site.robot, 0
+    for seed in range(6):
+        crossings = drawn(robots, seed)
+        assert jointly(star(), crossings) == pytest.approx(
+            least_total(robot, crossings), abs=robots * STEP
+        ), seed
+        contested += jointly(star(), crossings, splits=0) is None
+    assert contested >= 4
+
+
+@pytest.mark.parametrize("swept", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_order_of_priority_beats_conflict_based_search(seed, swept):
+    times, crossings = star(swept=swept), drawn(2, seed)
+    assert jointly(times, crossings) <= min(in_turn(times, turns) for turns in permutations(crossings)) + 1e-4
+
+
+def test_a_search_that_gives_up_books_nothing():
+    agendas, rests = instance(star(), drawn(2, 0))
+    before = agendas.fleet.checkpoint()
+    assert not ConflictBasedSearch(agendas, rests).book(splits=0)
+    assert (agendas.fleet.ends == before).all() and not any(agendas.booked)
+    assert agendas.book(0, rests[0], lazily=False) == Outcome.BOOKED
+    assert agendas.booked[0][0].visit.end == pytest.approx(in_turn(star(), drawn(2, 0)[:1]))
 
 
 def test_joint_plans_are_adopted_and_verify():
-    floor = shop_floor()
-    _, figures = run(floor, transfers(floor.site, 60, gap=2), robots=6, routing="cbs")
+    _, figures = run(shop_floor(), transfers(shop(), 60, gap=2), robots=6, routing="cbs")
     assert 0 < figures["joint_plans"] < figures["joint_searches"]

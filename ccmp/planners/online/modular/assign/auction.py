@@ -1,45 +1,45 @@
 """The auction of De Ryck et al., with or without a penalty for tardiness.
 
 A queue costs the seconds until it is done, plus `lateness` times its tardiness. A robot bids the mean of what
-the job adds to its cost and of its whole cost, which favours both short detours and even queues.
+the order adds to its cost and of its whole cost, which favours both short detours and even queues.
 """
 
 import math
 from collections.abc import Sequence
 
 from ccmp.planners.online.modular.assign.detours import detours
-from ccmp.planners.online.modular.jobs import Job, Pool, Tour
+from ccmp.planners.online.modular.transport_orders import OrderPool, TransportOrder, Vehicle
 
 
 class Auction:
-    def __init__(self, lateness: float = 0.0, longest_queue: int = 50) -> None:
+    def __init__(self, longest_queue: int, lateness: float = 0.0) -> None:
         self._lateness, self._longest = lateness, longest_queue
 
-    def rank(self, job: Job) -> float:
+    def rank(self, order: TransportOrder) -> float:
         return 0.0
 
-    def assign(self, pool: Pool, tours: Sequence[Tour], now: float) -> None:
-        while pool and (bidders := [tour for tour in tours if len(tour.queue) < self._longest]):
-            job = pool.take()
-            bids = [self._bid(tour, job, now) for tour in bidders]
+    def assign(self, pool: OrderPool, vehicles: Sequence[Vehicle], now: float) -> None:
+        while pool and (bidders := [vehicle for vehicle in vehicles if len(vehicle.queue) < self._longest]):
+            order = pool.take()
+            bids = [self._bid(vehicle, order, now) for vehicle in bidders]
             best = min(bids)
-            bidders[bids.index(best)].queue.insert(best[1], job)
+            bidders[bids.index(best)].queue.insert(best[1], order)
 
-    def _bid(self, tour: Tour, job: Job, now: float) -> tuple[float, int]:
+    def _bid(self, vehicle: Vehicle, order: TransportOrder, now: float) -> tuple[float, int]:
         """The bid, and the position in the queue that it is for."""
-        node, clock, tardiness = tour.node, max(tour.free, now), 0.0
+        waypoint, clock, tardiness = vehicle.waypoint, max(vehicle.free, now), 0.0
         ends, slacks = [], []
-        for other in tour.queue:
-            ends.append(clock + job.approach[node] + job.work)
-            node, clock = other.end, clock + other.approach[node] + other.work
+        for other in vehicle.queue:
+            ends.append(clock + order.approach[waypoint] + order.work)
+            waypoint, clock = other.end, clock + other.approach[waypoint] + other.work
             slacks.append(other.due - clock if clock < other.due else 0.0)
             tardiness += clock - other.due if clock > other.due else 0.0
-        ends.append(clock + job.approach[node] + job.work)
-        least, best, costs = math.inf, 0, detours(tour.node, tour.queue, job)
+        ends.append(clock + order.approach[waypoint] + order.work)
+        least, best, costs = math.inf, 0, detours(vehicle.waypoint, vehicle.queue, order)
         for position in reversed(range(len(costs))):
             added = detour = costs[position]
             if self._lateness and detour < least:
-                added += self._lateness * max(ends[position] - job.due, 0.0)
+                added += self._lateness * max(ends[position] - order.due, 0.0)
                 for slack in slacks[position:]:
                     if detour > slack and (added := added + self._lateness * (detour - slack)) >= least:
                         break

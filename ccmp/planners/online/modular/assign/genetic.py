@@ -1,4 +1,4 @@
-"""Hybrid genetic search (Vidal) for the least total time, with jobs shared about evenly.
+"""Hybrid genetic search (Vidal) for the least total time, with orders shared about evenly.
 
 PyVRP holds the problem and educates each offspring by local search. Its own solver keeps no population, so
 the breeding is here.
@@ -10,15 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ccmp.planners.online.modular.assign.vrp import Costs, missing
+from ccmp.planners.online.modular.parameters import AssignmentParameters
 
 try:
     import pyvrp
     from pyvrp import search
 except ImportError as error:
     raise missing("hgs", "pyvrp", error) from error
-
-_POPULATION = 4
-_OFFSPRING = 12
 
 
 class _Individual(NamedTuple):
@@ -27,36 +25,42 @@ class _Individual(NamedTuple):
 
 
 class GeneticSearch:
-    def __init__(self, rng: Random) -> None:
-        self._rng = rng
+    def __init__(self, rng: Random, parameters: AssignmentParameters) -> None:
+        self._rng, self._parameters = rng, parameters
 
     def __call__(self, costs: Costs, robots: int) -> list[list[int]]:
-        rng, jobs = self._rng, len(costs) - robots - 1
-        school = _School(costs, robots, rng.getrandbits(31))
-        shuffles = (rng.sample(range(jobs), jobs) for _ in range(min(_POPULATION, jobs)))
-        population = [school.educate([order[robot::robots] for robot in range(robots)]) for order in shuffles]
-        for _ in range(_OFFSPRING):
-            population = sorted({each.cost: each for each in population}.values())[:_POPULATION]
+        rng, orders = self._rng, len(costs) - robots - 1
+        improver = _LocalSearch(costs, robots, rng.getrandbits(31))
+        shuffles = (
+            rng.sample(range(orders), orders) for _ in range(min(self._parameters.population, orders))
+        )
+        population = [
+            improver.educate([order[robot::robots] for robot in range(robots)]) for order in shuffles
+        ]
+        for _ in range(self._parameters.offspring):
+            population = sorted({each.cost: each for each in population}.values())[
+                : self._parameters.population
+            ]
             if len(population) == 1:
                 break
-            population.append(school.educate(self._cross(*rng.sample(population, 2))))
+            population.append(improver.educate(self._cross(*rng.sample(population, 2))))
         return min(population).routes
 
     def _cross(self, mother: _Individual, father: _Individual) -> list[list[int]]:
-        """Some routes of one, and what is left of the other's. Jobs that neither gives go to short routes."""
+        """Some routes of one, and what is left of the other's. Other orders go to short routes."""
         given = {robot: route for robot, route in enumerate(mother.routes) if self._rng.random() < 0.5}
-        taken = {job for route in given.values() for job in route}
+        taken = {order for route in given.values() for order in route}
         routes = [
-            list(given[robot]) if robot in given else [job for job in route if job not in taken]
+            list(given[robot]) if robot in given else [order for order in route if order not in taken]
             for robot, route in enumerate(father.routes)
         ]
-        for job in [job for robot in given for job in father.routes[robot] if job not in taken]:
-            min(routes, key=len).append(job)
+        for order in [order for robot in given for order in father.routes[robot] if order not in taken]:
+            min(routes, key=len).append(order)
         return routes
 
 
-class _School:
-    """A robot may take one job more than the average. Breaking that costs more than any move can save."""
+class _LocalSearch:
+    """A robot may take one order more than the average. Breaking that costs more than any move can save."""
 
     def __init__(self, costs: Costs, robots: int, seed: int) -> None:
         end = len(costs) - 1

@@ -1,17 +1,17 @@
-"""The rule: the job that must start soonest goes to the nearest idle robot."""
+"""The rule: the order that must start soonest goes to the nearest idle robot."""
 
 from collections.abc import Sequence
 
-from ccmp.planners.online.modular.jobs import Job, Pool, Tour
+from ccmp.planners.online.modular.transport_orders import OrderPool, TransportOrder, Vehicle
 
 
-class Rule:
-    def rank(self, job: Job) -> float:
-        return job.due - job.work
+class DispatchingRule:
+    def rank(self, order: TransportOrder) -> float:
+        return order.due - order.work
 
-    def assign(self, pool: Pool, tours: Sequence[Tour], now: float) -> None:
-        idle = [tour for tour in tours if tour.is_idle(now)]
+    def assign(self, pool: OrderPool, vehicles: Sequence[Vehicle], now: float) -> None:
+        idle = [vehicle for vehicle in vehicles if vehicle.is_idle(now)]
         while pool and idle:
-            job = pool.take()
-            ways = [job.approach[tour.node] for tour in idle]
-            idle.pop(ways.index(min(ways))).queue.append(job)
+            order = pool.take()
+            ways = [order.approach[vehicle.waypoint] for vehicle in idle]
+            idle.pop(ways.index(min(ways))).queue.append(order)

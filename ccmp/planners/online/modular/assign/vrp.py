@@ -1,4 +1,4 @@
-"""Assignment as a vehicle routing problem, solved afresh for the oldest jobs when a robot is idle."""
+"""Assignment as a vehicle routing problem, solved afresh for the oldest orders when a robot is idle."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,40 +6,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccmp.model import InputError
-from ccmp.planners.online.modular.jobs import Job, Pool, Tour
+from ccmp.planners.online.modular.parameters import AssignmentParameters
+from ccmp.planners.online.modular.transport_orders import OrderPool, TransportOrder, Vehicle
 
 Costs = NDArray[np.int64]
-"""Tenths of a second from each row to each column: the robots' starts, then the jobs, then a common end."""
+"""Tenths of a second from each row to each column: the robots' starts, then the orders, then a common end."""
 Solver = Callable[[Costs, int], list[list[int]]]
-"""From the costs and the number of robots to each robot's jobs, counting from zero."""
-
-_JOBS_EACH = 3
-_MOST_JOBS = 150
+"""From the costs and the number of robots to each robot's orders, counting from zero."""
 
 
 class Batches:
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
+    def __init__(self, solver: Solver, parameters: AssignmentParameters) -> None:
+        self._solver, self._parameters = solver, parameters
 
-    def rank(self, job: Job) -> float:
+    def rank(self, order: TransportOrder) -> float:
         return 0.0
 
-    def assign(self, pool: Pool, tours: Sequence[Tour], now: float) -> None:
-        if not (pool and any(tour.is_idle(now) for tour in tours)):
+    def assign(self, pool: OrderPool, vehicles: Sequence[Vehicle], now: float) -> None:
+        if not (pool and any(vehicle.is_idle(now) for vehicle in vehicles)):
             return
-        for tour in tours:
-            pool.add(tour.queue)
-        most = max(min(_JOBS_EACH * len(tours), _MOST_JOBS), len(tours))
-        jobs = [pool.take() for _ in range(min(len(pool), most))]
-        for tour, route in zip(tours, self._solver(costs_of(tours, jobs, now), len(tours)), strict=True):
-            tour.queue = [jobs[index] for index in route]
+        for vehicle in vehicles:
+            pool.add(vehicle.queue)
+        most = max(
+            min(self._parameters.batch_a_robot * len(vehicles), self._parameters.largest_batch), len(vehicles)
+        )
+        orders = [pool.take() for _ in range(min(len(pool), most))]
+        for vehicle, route in zip(
+            vehicles, self._solver(costs_of(vehicles, orders, now), len(vehicles)), strict=True
+        ):
+            vehicle.queue = [orders[index] for index in route]
 
 
-def costs_of(tours: Sequence[Tour], jobs: Sequence[Job], now: float) -> Costs:
-    robots, nodes = len(tours), [tour.node for tour in tours] + [job.end for job in jobs]
-    seconds = np.zeros((len(nodes) + 1, len(nodes) + 1))
-    seconds[:-1, robots:-1] = [[job.approach[node] + job.work for job in jobs] for node in nodes]
-    seconds[:robots, robots:] += [[max(tour.free - now, 0.0)] for tour in tours]
+def costs_of(vehicles: Sequence[Vehicle], orders: Sequence[TransportOrder], now: float) -> Costs:
+    robots, waypoints = (
+        len(vehicles),
+        [vehicle.waypoint for vehicle in vehicles] + [order.end for order in orders],
+    )
+    seconds = np.zeros((len(waypoints) + 1, len(waypoints) + 1))
+    seconds[:-1, robots:-1] = [
+        [order.approach[waypoint] + order.work for order in orders] for waypoint in waypoints
+    ]
+    seconds[:robots, robots:] += [[max(vehicle.free - now, 0.0)] for vehicle in vehicles]
     np.fill_diagonal(seconds, 0.0)
     return np.rint(10 * seconds).astype(np.int64)
 

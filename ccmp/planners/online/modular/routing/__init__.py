@@ -1,1 +1,0 @@
-"""Motion that is free of conflicts, planned a trip at a time."""
