@@ -14,18 +14,18 @@ OCCUPANCY = np.dtype([("enter", "f8"), ("leave", "f8"), ("cell", "i8")], align=T
 _NUDGE, _FORGIVEN = 1e-7, 4e-7
 """Seconds. Both are within the slack that the conflict table adds to each clash."""
 
-CellClosure = tuple[int, float, float]
-"""A cell and two times, as `Fleet.closing` takes them."""
+Closures = tuple[tuple[int, float, float], ...]
+"""Cells, each with two times, as `Fleet.closing` takes them."""
 
 
 class TripConflict(NamedTuple):
-    """It begins at `time`. Each of the two trips runs into its own closure.
+    """It begins at `time`. Each of the two trips runs into one of its own closures.
 
-    Any two trips that did so would clash. Hence keeping to one closure or the other loses no solution.
+    Any two trips that did so would clash. Hence keeping to the one set or the other loses no solution.
     """
 
     time: float
-    closures: tuple[CellClosure, CellClosure]
+    closures: tuple[Closures, Closures]
 
 
 def occupancy(floor: Floor, steps: Records, until: float) -> Records:
@@ -62,10 +62,17 @@ def first_conflict(floor: Floor, one: Records, other: Records) -> TripConflict |
     begins = np.maximum(a["enter"], b["enter"])
     k = met[begins[met].argmin()]
     x, y = min(a["leave"][k], b["leave"][k] - earliest[k]), min(b["leave"][k], a["leave"][k] + latest[k])
-    return TripConflict(
-        float(begins[k]),
-        (
-            (int(a["cell"][k]), float(x - _NUDGE), float(y - clashes["earliest"][k] - _NUDGE)),
-            (int(b["cell"][k]), float(y - _NUDGE), float(x + clashes["latest"][k] - _NUDGE)),
-        ),
+    own_until, their_until = y - clashes["earliest"][k], x + clashes["latest"][k]
+    if own_until - x < their_until - y:
+        return TripConflict(float(begins[k]), _parting(floor, int(a["cell"][k]), x, own_until))
+    return TripConflict(float(begins[k]), _parting(floor, int(b["cell"][k]), y, their_until)[::-1])
+
+
+def _parting(floor: Floor, cell: int, start: float, end: float) -> tuple[Closures, Closures]:
+    """One cell for a while; and all that would clash with a use of it at whichever time in that while."""
+    start, end, near = float(start - _NUDGE), float(end - _NUDGE), floor.clashes(np.array([cell]))
+    starts, ends = end + near["earliest"], start + near["latest"]
+    real = starts < ends
+    return ((cell, start, end),), tuple(
+        zip(near["cell"][real].tolist(), starts[real].tolist(), ends[real].tolist(), strict=True)
     )

@@ -1,7 +1,7 @@
 """Conflict-based search in continuous time (Andreychuk et al.), over the engine's SIPP.
 
 Each robot plans as if the others of its group were not there. Where two trips then clash, the search
-branches: a cell is closed for a while to the one robot, or a cell to the other.
+branches: a cell is closed for a while to the one robot, or all the cells near it to the other.
 """
 
 import math
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ccmp.engine.agendas import Agendas, Checkpoint, Outcome
 from ccmp.engine.graph import Indices
-from ccmp.engine.occupancy import CellClosure, first_conflict, occupancy
+from ccmp.engine.occupancy import Closures, first_conflict, occupancy
 from ccmp.engine.problem import Action
 from ccmp.engine.router import Router
 from ccmp.engine.stages import Rest
@@ -31,7 +31,7 @@ class _Proposal(NamedTuple):
     end: Records
     booked: list[tuple[Stop, Visit]]
     used: Records
-    closures: tuple[CellClosure, ...]
+    closures: Closures
 
     @property
     def done(self) -> float:
@@ -61,13 +61,13 @@ class ConflictBasedSearch:
             if not (branches := self._split(trips)):
                 self._adopt(trips)
                 return True
-            for robot, closure in branches:
-                if trip := self.propose(robot, (*trips[robot].closures, closure)):
+            for robot, closures in branches:
+                if trip := self.propose(robot, trips[robot].closures + closures):
                     changed = {**trips, robot: trip}
                     heappush(queue, (_cost(changed), next(newest_first), changed))
         return False
 
-    def propose(self, robot: int, closures: tuple[CellClosure, ...] = ()) -> _Proposal | None:
+    def propose(self, robot: int, closures: Closures = ()) -> _Proposal | None:
         """The robot's best trip through all its open stops, round what is booked and these closures."""
         agendas, fleet = self._agendas, self._fleet
         kept, trip = fleet.last(robot), None
@@ -80,7 +80,7 @@ class ConflictBasedSearch:
         agendas.cut(robot, kept)
         return trip
 
-    def _split(self, trips: Mapping[int, _Proposal]) -> list[tuple[int, CellClosure]]:
+    def _split(self, trips: Mapping[int, _Proposal]) -> list[tuple[int, Closures]]:
         """The two ways to part the earliest conflict."""
         conflicts = [
             (found, pair)

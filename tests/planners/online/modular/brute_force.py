@@ -4,7 +4,6 @@ It takes nothing from the engine. Each robot drives from the end of one arm to t
 faces along. Positions are sampled, so the result is exact only to about a step for each robot.
 """
 
-import math
 from itertools import combinations, product
 
 import numpy as np
@@ -45,10 +44,10 @@ def _track(robot, start, end):
     start, end = complex(*start), complex(*end)
     angle = bend(np.angle(-start), np.angle(end))
     legs = [(start, 0j), (0j, end)] if angle else [(start, end)]
-    times, began = np.arange(0, _HORIZON, STEP / _FINE), -turn_time(math.pi / 2, robot)
+    times, began = np.arange(0, _HORIZON, STEP / _FINE), -turn_time(angle, robot)
     track = np.full(len(times), start)
     for source, target in legs:
-        began, speed = began + turn_time(math.pi / 2, robot), 0.0
+        began, speed = began + turn_time(angle, robot), 0.0
         for phase in drive_phases(abs(target - source), robot):
             seconds = np.clip(times - began, 0, phase.duration)
             track += (speed + phase.accel * seconds / 2) * seconds * (target - source) / abs(target - source)

@@ -16,7 +16,7 @@ def spells(plan):
 
 
 def test_full_charging_stays_longer_than_partial():
-    floor = shop_floor()
+    floor = floor_of(shop(battery=Battery(400, 60)))
     orders = transfers(shop(), 80, gap=12)
     full, partial = (
         spells(run(floor, orders, robots=3, charging=name)[0])[1] for name in ("full", "partial")
