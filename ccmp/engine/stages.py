@@ -19,6 +19,7 @@ _KEPT_NUMBERS = 40_000_000
 _FEWEST_TABLES, _MOST_TABLES = 24, 4096
 _MANY_NODES = 20_000
 """On a larger graph a location's table is shared, whatever comes after it."""
+_ARC = np.dtype([("duration", "f8"), ("source", "i4"), ("loads", "i1")], align=True)
 
 
 class Goals(NamedTuple):
@@ -147,7 +148,7 @@ class CostModel:
         row, fresh = self._row(("rest", rest.key, loaded and self._slowed))
         if fresh:
             self._tables[row] = rest.costs
-            spread(self.floor.world, self.tolls, int(loaded), self._tables[row], self._heap)
+            spread(self._forward, self.tolls, int(loaded), self._tables[row], self._heap)
         return row
 
     def _table(self, nodes: Indices, costs: Floats, loaded: bool) -> tuple[int, float]:
@@ -158,7 +159,7 @@ class CostModel:
         if fresh:
             self._tables[row] = math.inf
             np.minimum.at(self._tables[row], nodes, above)
-            spread(self.floor.world, self.tolls, int(loaded), self._tables[row], self._heap)
+            spread(self._forward, self.tolls, int(loaded), self._tables[row], self._heap)
         return row, least
 
     def _row(self, key: Hashable) -> tuple[int, bool]:
@@ -169,6 +170,17 @@ class CostModel:
         full = len(self._rows) == len(self._tables) - 1
         self._rows[key] = self._rows.popitem(last=False)[1] if full else len(self._rows)
         return self._rows[key], True
+
+    @cached_property
+    def _forward(self) -> World:
+        """The world as `spread` reads it. On a large graph, a copy in that order spares most cache misses."""
+        world = self.floor.world
+        if not self.plain or len(world.nodes) <= _MANY_NODES:
+            return world
+        arcs = np.empty(len(world.arrivals), _ARC)
+        for name in _ARC.names or ():
+            arcs[name] = world.primitives[name][world.arrivals]
+        return world._replace(primitives=arcs, arrivals=np.arange(len(arcs)))
 
     @cached_property
     def _backward(self) -> World:
