@@ -33,6 +33,7 @@ class Action(IntEnum):
 STAGE = np.dtype(
     [
         ("beyond", "f8"),  # added to the table, for the cost to go
+        ("penalty", "f8"),  # the part of that which is no cost, and only ranks paths with stages ahead lower
         ("floor", "f8"),  # no path in this stage ranks below this, because of a wait ahead; or minus infinity
         ("table", "i4"),  # the row of costs to go
         ("rest", "i4"),  # the row of costs of resting on each node, or -1 if the stage has goals instead

@@ -244,7 +244,7 @@ def _key(world: World, problem: Problem, query: Any, label: Any, action: int, ti
         primitive = world.primitives[action]
         spent += query.haste * primitive.duration + toll_on(primitive, problem.tolls[action])
         left = problem.tables[stage.table, primitive.target]
-        return max(spent + left + stage.beyond, stage.floor + _TIE * left)
+        return max(spent + left + stage.beyond, stage.floor + max(1 - query.haste, _TIE) * left)
     goal = problem.goals[FIRST_GOAL - action]
     spent += query.haste * (goal.dwell + max(goal.opens - time, 0.0)) + goal.toll
     return max(spent + _onward(problem, goal), stage.floor)
@@ -264,21 +264,23 @@ def foresee_waits(world: World, table: ReservationTable, problem: Problem, query
     Otherwise a robot that must wait anyway would try every way of passing the time.
     """
     first = problem.stages[query.stage]
-    whole, floor = problem.tables[first.table, query.node] + first.beyond, -math.inf
+    whole, floor = problem.tables[first.table, query.node] + first.beyond - first.penalty, -math.inf
     for stage in range(len(problem.stages) - 1, -1, -1):
         least, waits = math.inf, True
         for k in range(len(problem.goals)):
             goal = problem.goals[k]
             if goal.stage == stage:
                 left = goal.toll + _onward(problem, goal)
+                if goal.next != DONE:
+                    left -= problem.stages[goal.next].penalty
                 arrives = query.time + max(whole - left - goal.dwell - _ROUNDING, 0.0) * query.exact
                 free = _first_free(world, table, goal, max(arrives, goal.opens), query.robot)
-                key = query.haste * (free + goal.dwell - query.time) + left
+                key = query.haste * (free - query.time) + goal.dwell + left
                 if key < least:
                     least, waits = key, free > arrives
         if waits and least < math.inf:
             floor = max(floor, least)
-        problem.stages[stage].floor = floor
+        problem.stages[stage].floor = floor + problem.stages[stage].penalty
 
 
 @inline_kernel
