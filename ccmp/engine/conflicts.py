@@ -98,7 +98,7 @@ def build_conflict_table(
     table = ConflictTable(
         stand.astype(np.int32),
         row_starts(user, len(graph.primitives)),
-        uses[np.argsort(user, kind="stable")],
+        uses.take(np.argsort(user, kind="stable")),
         row_starts(np.append(owner, alone["cell"]), first_served + len(served)),
         clashes,
     )
@@ -164,7 +164,7 @@ def _swept(
         users.append(driven)
         uses.append(np.zeros(len(parts), USE))
         uses[-1]["enter"], uses[-1]["leave"], uses[-1]["cell"] = enters, leaves, cell[edge]
-    pieces = pieces[distinct]
+    pieces = pieces.take(distinct)
     pieces["cell"], pieces["since"], pieces["until"] = np.arange(len(pieces)), 0.0, 0.0
     return pieces, np.concatenate(users), np.concatenate(uses, dtype=USE)
 
@@ -172,25 +172,28 @@ def _swept(
 def _drive_pieces(
     graph: MotionGraph, numbers: Indices, parts: Indices, bodies: "_Bodies | None"
 ) -> tuple[Indices, Records, Indices]:
-    """Cut these drives where the edges in `parts` begin. For each piece: its drive, itself and its edge."""
-    lines, drives = graph.lines, graph.primitives[numbers]
+    """Cut these drives where the edges in `parts` begin. For each piece: its drive, itself and its edge.
+
+    Without `bodies`, the pieces are only timed, and not placed.
+    """
+    lines, drives, whole = graph.lines, graph.primitives.take(numbers), np.zeros(len(numbers), PIECE)
+    whole["total"], whole["duration"] = drives["amount"], drives["duration"]
+    empty, laden, loaded = graph.site.robot, graph.limits(LOADED), drives["loads"] == LOADED
+    launches, brakes = drives["source"] < graph.rest_nodes, drives["target"] < graph.rest_nodes
+    ramp = np.where(loaded, braking_distance(laden), braking_distance(empty))
+    ramp = np.where(launches & brakes, np.minimum(ramp, drives["amount"] / 2), ramp)
+    whole["accel"] = accel = np.where(loaded, laden.max_accel, empty.max_accel)
+    whole["peak"] = np.sqrt(2 * accel * ramp)
+    whole["speeding_up"], whole["slowing_down"] = ramp * launches, ramp * brakes
     owner, edge, start, end = lines.under(
         parts, drives["line"], drives["start"], drives["start"] + drives["amount"]
     )
-    drives, pieces = drives[owner], np.zeros(len(owner), PIECE)
-    pieces["x"], pieces["y"] = lines.position(edge, start)
-    pieces["dx"], pieces["dy"] = np.cos(lines.edges["course"][edge]), np.sin(lines.edges["course"][edge])
-    pieces["length"], pieces["offset"] = end - start, start - drives["start"]
-    pieces["total"], pieces["duration"] = drives["amount"], drives["duration"]
+    pieces = whole.take(owner)  # for records, far quicker than indexing
+    pieces["length"], pieces["offset"] = end - start, start - drives["start"][owner]
     if bodies:
+        pieces["x"], pieces["y"] = lines.position(edge, start)
+        pieces["dx"], pieces["dy"] = np.cos(lines.edges["course"][edge]), np.sin(lines.edges["course"][edge])
         pieces["body"] = bodies.number(lines.facing(edge), 0.0)
-    empty, laden, loaded = graph.site.robot, graph.limits(LOADED), drives["loads"] == LOADED
-    launches, brakes = graph.nodes["at_rest"][drives["source"]], graph.nodes["at_rest"][drives["target"]]
-    ramp = np.where(loaded, braking_distance(laden), braking_distance(empty))
-    ramp = np.where(launches & brakes, np.minimum(ramp, drives["amount"] / 2), ramp)
-    pieces["accel"] = np.where(loaded, laden.max_accel, empty.max_accel)
-    pieces["peak"] = np.sqrt(2 * pieces["accel"] * ramp)
-    pieces["speeding_up"], pieces["slowing_down"] = ramp * launches, ramp * brakes
     return numbers[owner], pieces, edge
 
 

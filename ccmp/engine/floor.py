@@ -78,7 +78,7 @@ class Floor:
     def clashes(self, cells: Indices) -> Records:
         """The rows of the conflict table for these cells."""
         table = self.world.conflicts
-        return table.clashes[expand(table.first_clash[cells], table.first_clash[cells + 1])[1]]
+        return table.clashes.take(expand(table.first_clash[cells], table.first_clash[cells + 1])[1])
 
     def in_the_way(self, cells: Indices) -> np.ndarray:
         """For each node, whether a robot that stood there would clash with any of these cells."""

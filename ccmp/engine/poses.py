@@ -28,15 +28,16 @@ def join_lines(edges: Records, waypoints: int) -> Records:
         if edge not in ahead and following not in continued:
             ahead[edge] = following
             continued.add(following)
-    lengths, rows = edges["length"].tolist(), []
+    lengths, chain, lines, ats = edges["length"].tolist(), [], [], []
     for line, head in enumerate(edge for edge in range(len(edges)) if edge not in continued):
         edge, at = head, 0.0
         while edge >= 0:
-            rows.append((edge, line, at))
+            chain.append(edge)
+            lines.append(line)
+            ats.append(at)
             edge, at = ahead.get(edge, -1), at + lengths[edge]
-    chained = np.array(rows, float).reshape(-1, 3)
-    edges = edges[chained[:, 0].astype(np.int64)]
-    edges["line"], edges["at"] = chained[:, 1], chained[:, 2]
+    edges = edges.take(np.array(chain, np.int64))
+    edges["line"], edges["at"] = lines, ats
     return edges
 
 

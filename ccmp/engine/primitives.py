@@ -48,7 +48,7 @@ def build_motion_graph(site: Site, waypoints: Waypoints, parameters: GraphParame
         backward["reverse"] = True
         edges = np.concatenate([edges, backward], dtype=edges.dtype)
     facing = edges["course"] + np.pi * edges["reverse"]
-    edges = edges[headroom.to_drive(points[edges["source"]], points[edges["target"]], facing)]
+    edges = edges.compress(headroom.to_drive(points[edges["source"]], points[edges["target"]], facing))
     lines = Lines(join_lines(edges, len(points)), points)
     poses = Poses(site, lines, waypoints)
 
@@ -106,12 +106,12 @@ def _spins(poses: Poses, points: Floats, headroom: Headroom) -> Records:
     target = order[other]
     useful = (source != target) & poses.arrives[source] & poses.leaves[target]
     source, target = source[useful], target[useful]
-    heading, at = nodes["heading_in"][source], points[nodes["waypoint"][source]]
+    heading, at = nodes["heading_in"][source], points.take(nodes["waypoint"][source], axis=0)
     angle = wrap(nodes["heading_out"][target] - heading)
     fits = headroom.to_spin(at, heading, angle)
     angle[~fits] -= np.copysign(math.tau, angle[~fits])
     fits[~fits] = headroom.to_spin(at[~fits], heading[~fits], angle[~fits])
-    return _primitives(source, target, 0.0, angle, -1, 0.0, True)[fits]
+    return _primitives(source, target, 0.0, angle, -1, 0.0, True).compress(fits)
 
 
 def _marks(lines: Lines, robot: Robot, spacing: float) -> tuple[Indices, Floats]:
@@ -205,9 +205,8 @@ def _connected(site: Site, lines: Lines, nodes: Records, primitives: Records, po
             number[primitives["source"]],
             number[primitives["target"]],
         )
-    primitives = primitives[
-        np.argsort(primitives["source"].astype(np.int64) * len(nodes) + primitives["target"], kind="stable")
-    ]
+    pairs = primitives["source"].astype(np.int64) * len(nodes) + primitives["target"]
+    primitives = primitives.take(np.argsort(pairs, kind="stable"))
     first = row_starts(primitives["source"], len(nodes))
     nodes["first"], nodes["end"] = first[:-1], first[1:]
     serving: dict[Location, tuple[int, ...]] = {}

@@ -1,6 +1,6 @@
 """The floor's ways from one place to stand to the next, and those that a standing robot closes."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -150,11 +150,14 @@ class Ways:
         closed = self._floor.clashes(np.array(sorted(own), np.int64))["cell"].astype(np.int64)
         within = own.union(closed[closed < self._floor.stands].tolist())
         ways: list[int] = self._using(np.append(closed, sorted(own))).tolist()
-        pairs = [(self.tail[way], self.head[way]) for way in ways]
-        entries, exits = {tail for tail, _ in pairs} - within, {head for _, head in pairs} - within
+        heads: dict[int, list[int]] = defaultdict(list)
+        tails: dict[int, list[int]] = defaultdict(list)
+        for way in ways:
+            heads[self.tail[way]].append(self.head[way])
+            tails[self.head[way]].append(self.tail[way])
+        entries, exits = heads.keys() - within, tails.keys() - within
         for cell in own:
-            after = set(flood([cell], lambda at: (head for tail, head in pairs if tail == at)))
-            before = set(flood([cell], lambda at: (tail for tail, head in pairs if head == at)))
+            after, before = set(flood([cell], heads.__getitem__)), set(flood([cell], tails.__getitem__))
             if not (entries <= before and exits <= after and within <= before | after):
                 return None
         return Shadow(poses, ways, within, entries, exits)

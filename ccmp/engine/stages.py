@@ -4,6 +4,7 @@ import math
 from collections import OrderedDict
 from collections.abc import Hashable, Sequence
 from functools import cached_property, lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ _KEPT_NUMBERS = 40_000_000
 _FEWEST_TABLES, _MOST_TABLES = 24, 4096
 _MANY_NODES = 20_000
 """On a larger graph a location's table is shared, whatever comes after it."""
+_LOADS = {Action.PICK: 1, Action.DROP: -1}
 _ARC = np.dtype([("duration", "f8"), ("source", "i4"), ("loads", "i1")], align=True)
 
 
@@ -63,6 +65,7 @@ class CostModel:
         self._resting: Floats | None = None
         self._first_goal, self._linked = np.full(len(world.nodes), -1, np.int32), np.zeros(0, np.int64)
         self._slowed = bool((world.primitives["loads"] != EMPTY | LOADED).any())
+        self._waypoints = world.nodes["waypoint"]
         self.goals = lru_cache(100_000)(self._goals)
 
     def to(self, locations: tuple[Location, ...], *, loaded: bool = False) -> Floats:
@@ -92,9 +95,7 @@ class CostModel:
         `lazily`, a trip that ends on a one-way road needs no rest. `penalty` is added to a path's rank for
         each via ahead of it, which drives the search deep. The problem holds until the next is asked for.
         """
-        loads = np.cumsum(
-            [load, *({Action.PICK: 1, Action.DROP: -1}.get(via.action, 0) for via in vias)]
-        ).tolist()
+        loads = list(accumulate((_LOADS.get(via.action, 0) for via in vias), initial=load))
         stages = np.zeros(len(vias) + (rest is not None), STAGE)
         stages["rest"], stages["floor"], stages["load"] = -1, -math.inf, loads[: len(stages)]
         if rest is not None:
@@ -103,7 +104,7 @@ class CostModel:
                 len(self._tables) - 1,
             )
             stages[-1]["for_good"] = rest.for_good
-        ends = np.cumsum([0, *(len(via.goals.nodes) for via in vias)]).tolist()
+        ends = list(accumulate((len(via.goals.nodes) for via in vias), initial=0))
         goals = np.zeros(ends[-1], GOAL)
         for k, via in reversed(list(enumerate(vias))):
             own, (nodes, tolls, cells) = goals[ends[k] : ends[k + 1]], via.goals
@@ -128,10 +129,11 @@ class CostModel:
             if k + 1 == len(vias) and (lazily or rest is None):
                 done = self.floor.graph.nodes["one_way"][nodes] | (rest is None)
                 own["next"][done], onward[done] = DONE, 0.0
-            if len(self._first_goal) > _MANY_NODES and np.ptp(self.floor.graph.nodes["waypoint"][nodes]) == 0:
+            if len(self._first_goal) > _MANY_NODES and len(set(self._waypoints[nodes].tolist())) == 1:
                 onward[:] = onward.min()
             stages[k]["table"], least = self._table(nodes, tolls + onward, loads[k] > 0)
             stages[k]["beyond"] = least + via.dwell + penalty
+            stages[k]["penalty"] = penalty * (len(vias) - k)
         self._first_goal[self._linked], self._linked = -1, goals["node"]
         link_goals(goals, self._first_goal)
         return Problem(stages, goals, self._first_goal, self._tables, self.tolls, self.standing)

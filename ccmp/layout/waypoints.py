@@ -67,42 +67,64 @@ def build_graph(site: Site, pitch: float | None = None, *, diagonals: bool = Fal
     areas: dict[Location | str, Sequence[Shape]] = {place: place.areas(site) for place in locations(site)}
     areas |= {name: (charger.area,) for name, charger in site.chargers.items()}
     if site.roads:
-        return _assemble(site, areas, list(_road_edges(site, areas, pitch)))
+        return _assemble(site, areas, np.reshape(list(_road_edges(site, areas, pitch)), (-1, 2, 2)))
     room, graphs = Room(site), []
     for phase in PHASES:
-        graphs.append(_assemble(site, areas, list(grid_edges(site, room, areas, pitch, phase, diagonals))))
+        graphs.append(_assemble(site, areas, grid_edges(site, room, areas, pitch, phase, diagonals)))
         if len(graphs[-1].stops) + len(graphs[-1].chargers) == len(areas):
             break
     return max(graphs, key=lambda graph: len(graph.stops) + len(graph.chargers))
 
 
-def _assemble(site: Site, areas: _Areas, edges: list[tuple[Point, Point]]) -> Graph:
-    if not edges:
+def _assemble(site: Site, areas: _Areas, edges: np.ndarray) -> Graph:
+    if not len(edges):
         return Graph(site, [], [], {}, {}, {})
-    whole = nx.DiGraph(edges)
-    main = max(nx.strongly_connected_components(whole), key=len)
-    points = [point for point in whole if point in main]
-    index = {point: node for node, point in enumerate(points)}
-    inside = _nodes_inside(points, areas)
+    points, pairs = _numbered(edges)
+    main = _main_part(len(points), pairs, two_way=not site.roads)
+    points, pairs = points[main], (np.cumsum(main) - 1)[pairs[main[pairs].all(axis=1)]]
+    pairs = pairs[np.sort(np.unique(pairs[:, 0] * len(points) + pairs[:, 1], return_index=True)[1])]
+    targets = pairs[np.argsort(pairs[:, 0], kind="stable"), 1].tolist()
+    ends = np.cumsum(np.bincount(pairs[:, 0], minlength=len(points))).tolist()
     tree = shapely.STRtree(np.asarray(shapely.points(points)))
+    inside = _nodes_inside(tree, areas)
     parking = {name: tree.query(shapely.Point(at), "dwithin", _INSIDE) for name, at in site.parking.items()}
     return Graph(
         site,
-        points,
-        [tuple(index[other] for other in whole[point] if other in main) for point in points],
+        [(x, y) for x, y in points.tolist()],
+        [tuple(targets[first:end]) for first, end in pairwise([0, *ends])],
         {place: nodes for place, nodes in inside.items() if isinstance(place, Location)},
         {name: nodes for name, nodes in inside.items() if isinstance(name, str)},
         {name: int(nodes.min()) for name, nodes in parking.items() if len(nodes)},
     )
 
 
+def _numbered(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct ends of some edges, in order of first appearance, and the edges as their numbers."""
+    ends = edges.reshape(-1, 2).astype(float)
+    columns, rows = (np.unique(axis).searchsorted(axis) for axis in ends.T)
+    _, first, which = np.unique(columns * len(ends) + rows, return_index=True, return_inverse=True)
+    return ends[np.sort(first)], np.argsort(np.argsort(first))[which].reshape(-1, 2)
+
+
+def _main_part(count: int, pairs: np.ndarray, *, two_way: bool) -> np.ndarray:
+    """Which nodes are among the most that all lead to one another."""
+    if not two_way:
+        parts = nx.strongly_connected_components(nx.DiGraph(pairs.tolist()))
+        return np.isin(np.arange(count), list(max(parts, key=len)))
+    root = np.arange(count)
+    while len(pairs := root[pairs[root[pairs[:, 0]] != root[pairs[:, 1]]]]):
+        np.minimum.at(root, pairs[:, 0], pairs[:, 1])  # each part joins its least neighbour
+        while (root != root[root]).any():
+            root = root[root]
+    return np.asarray(root == np.bincount(root).argmax())
+
+
 def _nodes_inside(
-    points: Sequence[Point], areas: Mapping[_Key, Sequence[Shape]]
+    tree: shapely.STRtree, areas: Mapping[_Key, Sequence[Shape]]
 ) -> dict[_Key, tuple[int, ...]]:
     owners = [key for key, shapes in areas.items() for _ in shapes]
     ground = polygons(shape for shapes in areas.values() for shape in shapes)
     found: dict[_Key, set[int]] = defaultdict(set)
-    tree = shapely.STRtree(np.asarray(shapely.points(points)))
     for shape, node in tree.query(ground, "dwithin", _NEAR / 10).T.tolist():
         found[owners[shape]].add(node)
     return {key: tuple(sorted(nodes)) for key, nodes in found.items()}
@@ -137,8 +159,8 @@ def _road_edges(site: Site, areas: _Areas, pitch: float) -> Iterator[tuple[Point
 
 def grid_edges(
     site: Site, room: "Room", areas: _Areas, pitch: float, phase: Point, diagonals: bool
-) -> Iterator[tuple[Point, Point]]:
-    """Cells count from the floor's lower left corner."""
+) -> np.ndarray:
+    """Each edge's two ends, and next the same edge's reverse. Cells count from the lower left corner."""
     (west, south), (east, north) = np.min(site.floor, axis=0), np.max(site.floor, axis=0)
     if (east - west) * (north - south) / pitch**2 > _MOST_NODES:
         raise UnservableError(
@@ -154,25 +176,24 @@ def grid_edges(
     if diagonals:
         pairs += [(cells[:-1, :-1], cells[1:, 1:]), (cells[:-1, 1:], cells[1:, :-1])]
     lines = np.concatenate([np.stack(pair, axis=-2).reshape(-1, 2, 2) for pair in pairs])
-    links = [((x0, y0), (x1, y1)) for (x0, y0), (x1, y1) in lines[room.admits(lines)].tolist()]
-    nodes = list(dict.fromkeys(point for link in links for point in link))
-    if nodes:
-        served = _nodes_inside(nodes, areas)
+    links = lines[room.admits(lines)]
+    if len(links):
+        nodes = _numbered(links)[0]
+        served = _nodes_inside(shapely.STRtree(np.asarray(shapely.points(nodes))), areas)
         wanted = [room.stop_in(shapes) for key, shapes in areas.items() if key not in served]
-        links += _approaches(room, nodes, [*filter(None, wanted), *site.parking.values()])
-    for one, other in links:
-        yield from ((one, other), (other, one))
+        spurs = list(_approaches(room, nodes, [*filter(None, wanted), *site.parking.values()]))
+        links = np.concatenate([links, np.reshape(spurs, (-1, 2, 2))])
+    return np.stack([links, links[:, ::-1]], axis=1).reshape(-1, 2, 2)
 
 
-def _approaches(room: "Room", nodes: list[Point], stops: list[Point]) -> Iterator[tuple[Point, Point]]:
+def _approaches(room: "Room", grid: np.ndarray, stops: list[Point]) -> Iterator[tuple[Point, Point]]:
     """Join each stop that is off the grid to the nearest node in plain sight."""
-    grid = np.array(nodes)
     for stop in dict.fromkeys(stops):
         distance = np.hypot(*(grid - stop).T)
         if distance.min() > _INSIDE:
             nearest = np.argsort(distance, kind="stable")[:_APPROACHES]
-            clear = nearest[room.admits(np.array([(stop, nodes[node]) for node in nearest]))]
-            yield from ((nodes[node], stop) for node in clear[:1])
+            clear = nearest[room.admits(np.array([(stop, grid[node]) for node in nearest]))]
+            yield from ((grid[node], stop) for node in clear[:1])
 
 
 class Room:

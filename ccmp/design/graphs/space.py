@@ -73,7 +73,7 @@ class Space:
     def grids(self) -> Iterator[list[Link]]:
         """The links of the planners' grid, in each position that it may have."""
         for phase in PHASES:
-            edges = grid_edges(self.site, self._room, {}, self.pitch, phase, diagonals=False)
+            edges = grid_edges(self.site, self._room, {}, self.pitch, phase, diagonals=False).tolist()
             yield self.clear_only([(rounded(one), rounded(other)) for one, other in edges if one < other])
 
 
