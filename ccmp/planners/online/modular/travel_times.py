@@ -26,9 +26,13 @@ class TravelTimes:
         """By node at rest."""
         self._order = np.argsort(self.waypoints, kind="stable")
         self._first = np.flatnonzero(np.diff(self.waypoints[self._order], prepend=-1))
-        self.to, self.waypoint_of = cache(self._to), cache(self._waypoint_of)
+        self._slowed = self.floor.site.robot.laden != self.floor.site.robot
+        self._tables, self.waypoint_of = cache(self._to), cache(self._waypoint_of)
 
-    def _to(self, location: Location, *, loaded: bool) -> TimesTo:
+    def to(self, location: Location, *, loaded: bool) -> TimesTo:
+        return self._tables(location, loaded and self._slowed)
+
+    def _to(self, location: Location, loaded: bool) -> TimesTo:
         by_node = self._times.to((location,), loaded=loaded)
         seconds = np.minimum.reduceat(by_node[self._order], self._first).astype(np.float32)
         return TimesTo(cast(Sequence[float], seconds.data), float(seconds.max()))
