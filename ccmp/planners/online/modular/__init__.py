@@ -31,4 +31,5 @@ def planner_on(
         STRATEGIES[options.charging or CHOICES["charging"][0]],
         parameters,
         cbs=options.routing == "cbs",
+        scattered=options.seed is not None,
     )

@@ -27,7 +27,10 @@ _JUST_BEFORE = 1e-6
 
 
 class ModularPlanner:
-    """The router books each order's pick and drop round the trips that it has. `cbs` then improves on it."""
+    """The router books each order's pick and drop round the trips that it has. `cbs` then improves on it.
+
+    Robots start on the parking places and evenly over the floor or, `scattered`, on holding points at random.
+    """
 
     def __init__(
         self,
@@ -39,12 +42,13 @@ class ModularPlanner:
         parameters: ModularParameters,
         *,
         cbs: bool,
+        scattered: bool,
     ) -> None:
         floor, self._parameters = times.floor, parameters
         self.reachable: Collection[Location] = floor.reached(Kind.STATION, Kind.SHELF)
         self.one_at_a_time = False
         holding, reserve, self._travel = fleet_room(times, robots), Reserve(times), TravelTimes(times)
-        starts = rng.sample(range(len(holding.poses)), holding.robots)
+        starts = rng.sample(range(len(holding.poses)), holding.robots) if scattered else holding.spread(floor)
         self._chargers, self._strategy, charges = None, None, [1.0] * len(starts)
         if reserve.chargers:
             working = reserve.working(0 if holding.aside else len(starts) - 1)
