@@ -150,7 +150,12 @@ def _draw(rng):
             + 10
         )
         run_time = lap * rng.choice([8, 20, 100])
-        robot = replace(robot, battery=Battery(run_time, run_time * rng.choice([0.1, 0.3, 1.0])))
+        robot = replace(
+            robot,
+            battery=Battery(
+                run_time, run_time * rng.choice([0.1, 0.3, 1.0]), reserve=0.2 * (len(points) % 2)
+            ),
+        )
         places = [found for _ in range(rng.randint(1, 3)) for found in spot(0.9)]
         chargers = {f"C{k}": Charger(square(point, 0.1)) for k, (point, _) in enumerate(places, 1)}
     parking = [found[0] for _ in range(rng.choice([0, 0, 2, 6])) for found in spot(0.9)]

@@ -71,7 +71,7 @@ class Dispatched:
 class Dispatcher:
     """Takes orders one at a time, in order of release, and plans the fleet's motion as they come.
 
-    It uses at most `robots`. `planner` is by default `traffic` or, on a site that this cannot serve,
+    It uses at most `robots`. `planner` is by default `traffic` or, on a free floor,
     `modular`. `stock` replaces the site's stock. Raises as `synthesize` does.
     """
 
@@ -212,8 +212,10 @@ def _conclude(
     loop: "EventLoop", warnings: list[Finding], output: PathLike | None, progress: Progress
 ) -> Dispatched:
     from ccmp.io.plan.file import write_plan
+    from ccmp.planners.scope import unused_keys
 
     plan = loop.finish(progress)
+    warnings = [*warnings, *unused_keys(plan.site, plan.planner)]
     if output is not None:
         progress("Writing the plan", None)
         write_plan(plan, output)

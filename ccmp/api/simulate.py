@@ -100,7 +100,9 @@ def simulate_plan(
     units, planned = _play(late, excerpts, span, "Simulating", progress)
     if not units:
         raise InputError(f"{name}: no unit is dropped in its first {span:g} s. Give a later end, or none.")
-    written = None if output is None else _slowest_charged(late)
+    written = (
+        None if output is None else _slowest_charged(late, robot.battery.reserve if robot.battery else 0.0)
+    )
     if output is not None and written is not None:
         slowest = LateRun(executed, lateness, written, span, recorded=True)
         _play([slowest], excerpts, span, "Recording the slowest run", progress)
@@ -120,13 +122,14 @@ def simulate_plan(
     )
 
 
-def _slowest_charged(late: list["LateRun"]) -> int:
+def _slowest_charged(late: list["LateRun"], reserve: float) -> int:
     """The seed of the slowest run in which no battery runs flat."""
     if charged := [run for run in late if not run.runs_flat]:
         return max(charged, key=lambda run: run.makespan).seed
+    missing = reserve - min(run.lowest_charge for run in late)
     raise PlanningError(
-        f"A battery runs flat in every run, by up to {-min(run.lowest_charge for run in late):.1%} of a "
-        "charge, so none is written. Allow less delay, or plan with a shorter `run_time` to keep a reserve."
+        f"A battery runs flat in every run, by up to {missing:.1%} of "
+        "a charge, so none is written. Allow less delay, or plan with a shorter `run_time` to keep a margin."
     )
 
 

@@ -73,6 +73,7 @@ def synthesize(
     from ccmp.io.plan.file import write_plan
     from ccmp.layout import PERIODIC_ONLY
     from ccmp.planners.pipeline import compile_traffic
+    from ccmp.planners.scope import unused_keys
     from ccmp.solvers import choose_solver
 
     if schedule not in SCHEDULES:
@@ -108,5 +109,8 @@ def synthesize(
         lower_bound=bound.makespan,
         binding=bound.binding,
         details=dict(planned.details),
-        warnings=tuple(f for f in findings if schedule == "periodic" or f.code not in PERIODIC_ONLY),
+        warnings=(
+            *(f for f in findings if schedule == "periodic" or f.code not in PERIODIC_ONLY),
+            *unused_keys(model, schedule),
+        ),
     )

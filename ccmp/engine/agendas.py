@@ -64,6 +64,8 @@ class Agendas:
         self.booked: list[list[Stop]] = [[] for _ in range(len(fleet))]
         self.made: list[Stop] = []
         """The stops that have begun."""
+        self.latest: list[Stop | None] = [None] * len(fleet)
+        """Of those, each robot's last."""
         self.reserve = reserve
         self.working_reserve = self.reserve.working(0 if holding.aside else len(fleet) - 1)
         self.moves = 0
@@ -72,9 +74,10 @@ class Agendas:
 
     def advance(self, now: float) -> None:
         self.fleet.advance(now)
-        for booked in self.booked:
+        for robot, booked in enumerate(self.booked):
             while booked and booked[0].visit and booked[0].visit.start < now:
                 self.made.append(booked.pop(0))
+                self.latest[robot] = self.made[-1]
 
     def is_ready(self, robot: int) -> bool:
         """Whether the robot's first open stop may be booked."""

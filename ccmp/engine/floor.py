@@ -29,7 +29,10 @@ class World(NamedTuple):
     """How long a reservation outlasts the motion that it is for."""
     drain: float
     gain: float
-    """The share of a charge that a second of work takes, and that a second on a charger gives."""
+    """The share of a charge that a second of work takes, and that a second on a charger gives.
+
+    Throughout the engine, a charge is the part above the battery's `reserve`.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +115,7 @@ def build_floor(
         conflicts,
         grace=robot.max_speed / robot.max_accel / 2,
         padding=2.0 * parameters.conflicts.margin,
-        drain=1 / robot.battery.run_time if robot.battery else 0.0,
-        gain=1 / robot.battery.charge_time if robot.battery else 0.0,
+        drain=1 / robot.battery.usable.run_time if robot.battery else 0.0,
+        gain=1 / robot.battery.usable.charge_time if robot.battery else 0.0,
     )
     return Floor(layout, graph, world, attention)

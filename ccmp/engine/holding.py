@@ -161,11 +161,35 @@ class Survey:
         ]
         if choosiness == 0:
             points = [point for point in points if clear[point] or point in self._parking]
-        return self._apart(points, lambda shadow: choosiness == 2 or self._busy.isdisjoint(shadow.within))
 
-    def _apart(self, waypoints: Iterable[int], will_do: Callable[[Shadow], bool]) -> list[Shadow]:
+        def will_do(shadow: Shadow) -> bool:
+            return choosiness == 2 or self._busy.isdisjoint(shadow.within)
+
+        return self._apart(points, will_do, list(filter(will_do, self._parked_in_file)))
+
+    @cached_property
+    def _parked_in_file(self) -> list[Shadow]:
+        """Parking places may stand closer together than other points, if one comes straight after another."""
         shadows: list[Shadow] = []
-        closed: set[int] = set()
+        for shadow in filter(None, map(self._ways.shadow, self._parking)):
+            trimmed = {}
+            for k, other in enumerate(shadows):
+                if set(other.ways).isdisjoint(shadow.ways):
+                    continue
+                if behind := self._ways.up_to(other, shadow):
+                    trimmed[k] = behind
+                elif behind := self._ways.up_to(shadow, other):
+                    shadow = behind
+                else:
+                    break
+            else:
+                shadows = [*(trimmed.get(k, other) for k, other in enumerate(shadows)), shadow]
+        return shadows
+
+    def _apart(
+        self, waypoints: Iterable[int], will_do: Callable[[Shadow], bool], first: Sequence[Shadow] = ()
+    ) -> list[Shadow]:
+        shadows, closed = list(first), {way for shadow in first for way in shadow.ways}
         for point in dict.fromkeys(waypoints):
             shadow = self._ways.shadow(point) if closed.isdisjoint(self._ways.leaving(point)) else None
             if shadow and closed.isdisjoint(shadow.ways) and will_do(shadow):

@@ -20,6 +20,7 @@ from ccmp.engine.fleet import Fleet
 from ccmp.engine.floor import Floor
 from ccmp.engine.graph import Floats
 from ccmp.engine.holding import HoldingPoints, Survey
+from ccmp.engine.parking import drawn_to_parking
 from ccmp.engine.plan_builder import PlanBuilder
 from ccmp.engine.problem import Action
 from ccmp.engine.reserve import Reserve
@@ -40,8 +41,6 @@ class RouterParameters:
     """The cost of resting elsewhere, on a site that has parking places."""
     in_a_junction: float = 0.5
     """The cost of resting where another road or a station is blocked."""
-    parks: bool = True
-    """Whether robots go to a parking place after their work, if the site has any."""
     charges: bool = True
     """Whether robots keep a reserve, and go to charge. Otherwise one charge must last."""
     most_stalls: int = 10
@@ -56,11 +55,14 @@ def fleet_room(times: CostModel, robots: int, survey: Survey | None = None) -> H
     return holding
 
 
-class Router:
-    """Robots start on the holding points numbered in `starts`, with these `charges` or else full.
+def start_poses(times: CostModel, holding: HoldingPoints, points: Sequence[int]) -> list[int]:
+    """On each point, the pose from which work is nearest."""
+    to_work = times.to(tuple(times.floor.reached(Kind.STATION, Kind.SHELF)))
+    return [min(holding.poses[point], key=to_work.__getitem__) for point in points]
 
-    Each faces the way from which work is nearest.
-    """
+
+class Router:
+    """Robots start on the holding points numbered in `starts`, with these `charges` or else full."""
 
     def __init__(
         self,
@@ -73,15 +75,14 @@ class Router:
         self.floor: Floor = times.floor
         self.times, self.holding, self._parameters = times, holding, parameters or RouterParameters()
         self._charges = (tuple(charges) or (1.0,) * len(starts)) if self.floor.site.robot.battery else ()
-        self._to_work = times.to(tuple(self.floor.reached(Kind.STATION, Kind.SHELF))).copy()
-        poses = [min(holding.poses[point], key=self._to_work.__getitem__) for point in starts]
-        self.fleet = Fleet(self.floor, poses, self._charges)
+        self.fleet = Fleet(self.floor, start_poses(times, holding, starts), self._charges)
         reserve = Reserve(times, charges=self._parameters.charges)
         self.agendas = Agendas(self.fleet, holding, times, self._parameters.search, reserve)
         self.counts = Counter(revisions=0, failed_revisions=0, preemptions=0, shuntings=0, charging_stops=0)
         self._retry, self._stalls = math.inf, 0
         self._charger_free = dict.fromkeys(self.agendas.reserve.chargers, 0.0)
-        self.steer(times, float(self._to_work[self._to_work < math.inf].max()) * 2)
+        to_work = times.to(tuple(self.floor.reached(Kind.STATION, Kind.SHELF)))
+        self.steer(times, float(to_work[to_work < math.inf].max()) * 2)
         if holding.aside:
             self.fleet.hold(range(len(starts)))
 
@@ -93,15 +94,10 @@ class Router:
         for place in floor.reached(Kind.STATION, Kind.CHARGER):
             shares[list(floor.graph.poses[place])] = parameters.in_a_junction
         rest = shares * self.trip_time + (0.0 if resting is None else resting)
-        parking = [node for place in floor.reached(Kind.PARKING) for node in floor.graph.poses[place]]
-        self._parks = parameters.parks and bool(parking)
+        self._parks = bool(floor.reached(Kind.PARKING))
         if self._parks:
-            in_file = (
-                0.0 if self.holding.aside else 2 * (self._to_work[parking] - self._to_work[parking].min())
-            )
-            farthest = self.times.to(tuple(floor.reached(Kind.PARKING)))[: floor.graph.rest_nodes].max()
-            rest += max(parameters.not_parking * self.trip_time, 2 * farthest) + np.max(in_file)
-            rest[parking] = in_file
+            elsewhere = parameters.not_parking * self.trip_time
+            rest = drawn_to_parking(self.times, rest, elsewhere, in_file=not self.holding.aside)
         allowed = np.full(len(nodes), math.inf)
         allowed[list(self.holding.point_of)] = 0.0
         self.rest = Rest(rest + allowed, object())
@@ -187,7 +183,9 @@ class Router:
 
     def plan_builder(self) -> PlanBuilder:
         """All that the robots are booked to do, once nothing more will be."""
-        builder = PlanBuilder(self.floor.site, len(self.fleet), self._charges)
+        reserve = self.floor.site.robot.battery.reserve if self.floor.site.robot.battery else 0.0
+        charges = tuple(min(reserve + (1 - reserve) * charge, 1.0) for charge in self._charges)
+        builder = PlanBuilder(self.floor.site, len(self.fleet), charges)
         for robot in range(len(self.fleet)):
             builder.follow(self.floor, robot, self.fleet.history(robot))
         for stop in (*self.agendas.made, *(stop for own in self.agendas.booked for stop in own)):

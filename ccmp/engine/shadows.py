@@ -139,6 +139,23 @@ class Ways:
                 neighbours[other].add(one)
         return neighbours
 
+    def up_to(self, behind: Shadow, ahead: Shadow) -> Shadow | None:
+        """A shadow without the ways that it shares with another, if those only lead to the other."""
+        cell, goal, chain = self.stand[behind.poses[0]], self.stand[ahead.poses[0]], []
+        if len(behind.poses) + len(ahead.poses) > 2 or cell in ahead.within:
+            return None
+        while cell != goal:
+            ways = self.out_of(cell)
+            if len(ways) != 1 or ways[0] in chain or ways[0] not in (*behind.ways, *ahead.ways):
+                return None
+            chain.append(ways[0])
+            cell = self.head[ways[0]]
+        shared = [way for way in chain if way in behind.ways and way in ahead.ways]
+        if set(behind.ways) & set(ahead.ways) != set(shared):
+            return None
+        exits = behind.exits - {self.head[way] for way in chain} | {self.tail[shared[0]]}
+        return behind._replace(ways=[way for way in behind.ways if way not in shared], exits=exits)
+
     def _using(self, cells: Indices) -> Indices:
         return np.unique(self._users[expand(self._first_user[cells], self._first_user[cells + 1])[1]])
 

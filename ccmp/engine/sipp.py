@@ -39,20 +39,14 @@ QUERY = np.dtype(
     [
         ("time", "f8"),
         ("most", "f8"),  # the cost above which a trip is of no use
-        (
-            "haste",
-            "f8",
-        ),  # the weight of time spent. Under one, a path is finished before its equals are tried
+        ("haste", "f8"),  # the weight of time spent. Under one, a path is finished before its equals
         ("node", "i8"),
         ("robot", "i8"),
         ("stage", "i8"),
         ("effort", "i8"),  # what searches have cost so far, in items taken from the heap
         ("exact", "?"),  # costs to go are plain seconds, with no tolls in them
         ("leaves", "?"),  # it must not reach a goal without moving first
-        (
-            "flees",
-            "?",
-        ),  # it reaches no goal, but the one-way pose where it can stay longest, or else furthest
+        ("flees", "?"),  # it makes for the one-way pose where it can stay longest, and for no goal
     ],
     align=True,
 )
@@ -61,6 +55,8 @@ REST, FIRST_GOAL = -1, -2
 
 _ROUNDING = 1e-5
 _TIE = 0.01
+_MOST_RIVALS = 6
+"""Labels for one safe interval. Where driving about is cheaper than standing, they would never end."""
 
 
 class Workspace(NamedTuple):
@@ -209,7 +205,7 @@ def _follow(world: World, problem: Problem, parent: Any, child: Any, first: floa
 @inline_kernel
 def _is_new(world: World, space: Workspace, label: Any) -> bool:
     """Whether the label offers anything that earlier ones do not. At full speed, trim it to the new times."""
-    index = space.newest[label.stage, label.node]
+    index, rivals = space.newest[label.stage, label.node], 0
     while index >= 0:
         other = space.labels[index]
         index = other.sibling
@@ -218,7 +214,8 @@ def _is_new(world: World, space: Workspace, label: Any) -> bool:
         if world.nodes[label.node].at_rest:
             # It arrives no sooner, but may have a cheaper place to wait, worth the stop that this takes.
             late = min(label.cheap_until, other.last)
-            if not label.first < late < math.inf:
+            rivals += 1
+            if rivals == _MOST_RIVALS or not label.first < late < math.inf:
                 return False
             saving = other.toll + _waiting_toll(other, late) - label.toll - _waiting_toll(label, late)
             if saving <= 2 * world.grace:

@@ -41,8 +41,8 @@ class LateRun:
 
     @property
     def runs_flat(self) -> bool:
-        """Whether a battery has run flat."""
-        return self.lowest_charge < -TOLERANCE
+        """Whether a battery has run flat, or into its reserve."""
+        return self.lowest_charge < (self._robot.battery.reserve if self._robot.battery else 0) - TOLERANCE
 
     def play(self, section: Section, best: Records) -> None:
         """Go through the next section, whose jobs at the robot's limits are `best`."""

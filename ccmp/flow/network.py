@@ -65,6 +65,7 @@ def require_roads(site: Site) -> None:
     """Refuse a floor on which robots need not keep to roads."""
     if site.traffic == Traffic.FREE or not site.roads:
         raise UnservableError(
-            f"{site.source.locate('key', 'traffic')}this needs roads that robots keep to. Let `ccmp design` "
-            "lay them, or plan with `ccmp dispatch` and a --planner other than traffic."
+            f"{site.source.locate('key', 'traffic')}this needs roads that robots keep to, not a free "
+            "floor. Let `ccmp design` lay them, or plan with `ccmp dispatch` and a --planner other than "
+            "traffic."
         )

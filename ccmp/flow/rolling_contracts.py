@@ -194,7 +194,7 @@ def charged_fleet(robots: int, flow: RunFlow, stored: float, waiting: Expr | flo
     if site.robot.battery is None or not site.chargers:
         return fleet_contract(robots, flow, waiting)
     battery = site.robot.battery
-    beyond = flow.working_time() - stored * (1 - battery.reserve) * battery.run_time
+    beyond = flow.working_time() - stored * battery.usable.run_time
     chargers = Contract(
         "chargers",
         assumes=[flow.charging <= len(site.chargers) * flow.makespan],

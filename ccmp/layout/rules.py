@@ -102,8 +102,8 @@ def _missing_parts(site: Site) -> Iterator[Finding]:
     if not site.stations:
         fix = "Add one under `stations`, with an `area` that a road runs through."
         yield finding(site, "no-stations", ("key", "stations"), "the site has no stations.", fix)
-    if not site.shelves:
-        message = "the site has no shelves, so it can serve no workload."
+    if not site.shelves and len(site.stations) < 2:
+        message = "the site has no shelves, nor a second station, so it can serve no work."
         fix = "Add some under `shelves`, each with an `area`, `access` and `stock`."
         yield finding(site, "no-shelves", ("key", "shelves"), message, fix, severity="warning")
 

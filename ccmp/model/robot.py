@@ -54,6 +54,11 @@ class Battery:
         if not (is_number(self.reserve) and 0 <= self.reserve < 1):
             raise refusal("robot battery reserve", self.reserve, "from 0 to under 1; write 0.2 for 20%")
 
+    @property
+    def usable(self) -> "Battery":
+        """The part above the reserve, as a battery of its own."""
+        return Battery(self.run_time * (1 - self.reserve), self.charge_time * (1 - self.reserve))
+
 
 @dataclass(frozen=True)
 class Robot:

@@ -23,7 +23,7 @@ SITE_KEYS = ("no_spin", "contracts", "closures", "underlay", "assumed_floor")
 
 _NOT_KEPT = {
     "robot": {"reverse_speed", "lateral_accel", "deviation", "piece_time"},
-    "battery": {"reserve"},
+    "battery": set(),
     "road": {"speed", "reverse_speed", "curve", "only"},
     "station": {"pick_time", "drop_time", "open_orders"},
     "shelf": {"pick_time", "drop_time"},

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ccmp.flow.bound import Bound, lower_bound
+from ccmp.flow.network import require_roads
+from ccmp.layout import Layout, build_layout
 from ccmp.model import PlanningError, Progress, Site, UnservableError, Workload, silent
 from ccmp.planners.planned import Planned
-from ccmp.planners.scope import traffic_layout
+from ccmp.planners.scope import require_plannable
 from ccmp.solvers import Solver
 from ccmp.verify import Rule, verify
 
@@ -22,8 +24,9 @@ def compile_traffic(
     progress: Progress = silent,
 ) -> tuple[Planned, Bound]:
     """A verified plan for a workload on a site with no layout errors, and the bound to measure it by."""
-    layout = traffic_layout(site)
-    plan_with = _planner(schedule)
+    require_roads(site)
+    require_plannable(site)
+    plan_with, layout = _planner(schedule, site, workload)
     planned = plan_with(
         layout, workload, robots=robots, time_limit=time_limit, solver=solver, progress=progress
     )
@@ -45,11 +48,12 @@ def compile_traffic(
     return replace(planned, plan=replace(planned.plan, lower_bound=bound.makespan)), bound
 
 
-def _planner(schedule: str) -> Callable[..., Planned]:
+def _planner(schedule: str, site: Site, workload: Workload) -> tuple[Callable[..., Planned], Layout]:
     if schedule == "periodic":
         from ccmp.planners.periodic import plan_periodic
+        from ccmp.planners.periodic.scope import periodic_layout
 
-        return plan_periodic
+        return plan_periodic, periodic_layout(site, workload)
     from ccmp.planners.rolling.planner import plan_rolling
 
-    return plan_rolling
+    return plan_rolling, build_layout(site)

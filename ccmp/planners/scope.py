@@ -1,39 +1,33 @@
-"""What a traffic system's planners can make of a site: one-way roads, and one speed for every robot."""
+"""What planners can make of a site: what they refuse, what they warn of, and what robots can reach."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ccmp import limits
-from ccmp.layout import Layout, Span, build_layout
-from ccmp.model import InputError, Shelf, Site, Station, Traffic, UnservableError
+from ccmp.layout import Layout, Span
+from ccmp.layout.findings import finding
+from ccmp.model import Finding, InputError, Kind, Location, Site
 from ccmp.model.support import require_supported
 
-_FACING = 0.01
-"""Radians by which a robot may miss a required heading."""
+if TYPE_CHECKING:
+    from ccmp.engine.floor import Floor
 
+UNUSED_KEYS = {
+    "capacity": ("rolling", "periodic", "fleet-manager", "ipp", "modular"),
+    "loaded_speed": ("periodic",),
+    "parking": ("periodic", "fleet-manager"),
+}
+"""The planners that make no use of a key. Their plans are valid, but could be better."""
 
-def traffic_layout(site: Site) -> Layout:
-    """The layout to plan on. Its robot keeps to a load's limits throughout, and its stops face the right way.
-
-    A footprint is planned for as its disc.
-    """
-    if site.traffic != Traffic.ONE_WAY or not site.roads:
-        raise UnservableError(
-            f"{site.source.locate('key', 'traffic')}this needs one-way roads. Let `ccmp design` lay "
-            "them, or plan with `ccmp dispatch` and a --planner other than traffic."
-        )
-    require_plannable(site)
-    robot, across = site.robot.laden, math.dist(np.min(site.floor, axis=0), np.max(site.floor, axis=0))
-    reachable = min(robot.max_speed, math.sqrt(robot.max_accel * across))  # a higher limit only skews prices
-    layout = build_layout(replace(site, robot=replace(robot, max_speed=reachable, loaded_speed=None)))
-    return replace(
-        layout,
-        shelf_spans=_facing(layout, "shelf", site.shelves, layout.shelf_spans),
-        station_spans=_facing(layout, "station", site.stations, layout.station_spans),
-    )
+_INSTEAD = {
+    "capacity": "robots carry one unit at a time",
+    "loaded_speed": "robots keep to it even when they are empty",
+    "parking": "robots start and end on the roads",
+}
 
 
 def require_plannable(site: Site) -> None:
@@ -48,20 +42,43 @@ def require_plannable(site: Site) -> None:
         )
 
 
-def _facing(
-    layout: Layout, kind: str, places: Mapping[str, Shelf | Station], spans: Mapping[str, tuple[Span, ...]]
-) -> dict[str, tuple[Span, ...]]:
-    kept = dict(spans)
-    for name, place in places.items():
-        if (heading := place.heading) is not None and spans[name]:
-            misses = (
-                math.remainder(layout.lanes[span.road].heading - heading, math.tau) for span in spans[name]
-            )
-            kept[name] = tuple(s for s, miss in zip(spans[name], misses, strict=True) if abs(miss) < _FACING)
-            if not kept[name]:
-                raise UnservableError(
-                    f"{layout.site.source.locate(kind, name)}{kind} {name} requires heading {heading:g}, "
-                    "but no road through it runs that way, and here robots face along the road. Change "
-                    "the heading or the road, or use `ccmp dispatch --planner ipp`."
-                )
-    return kept
+def unused_keys(site: Site, planner: str) -> list[Finding]:
+    """A warning for each key that the site sets and this planner makes no use of."""
+    robot = site.robot
+    is_set = {
+        "capacity": robot.capacity > 1,
+        "loaded_speed": robot.laden.max_speed < robot.max_speed,
+        "parking": bool(site.parking),
+    }
+    return [
+        finding(
+            site,
+            "unused-key",
+            ("key", key if key == "parking" else "robot"),
+            f"the {planner} planner makes no use of `{key}`: {_INSTEAD[key]}.",
+            "`ccmp dispatch --planner traffic` does.",
+            severity="warning",
+        )
+        for key, planners in UNUSED_KEYS.items()
+        if is_set[key] and planner in planners
+    ]
+
+
+def within_reach(site: Site) -> Site:
+    """The site, with no speed that a robot could not reach on its floor. A higher limit only skews prices."""
+    robot, across = site.robot, math.dist(np.min(site.floor, axis=0), np.max(site.floor, axis=0))
+    if robot.max_speed <= (most := math.sqrt(robot.max_accel * across)):
+        return site
+    loaded = None if robot.loaded_speed is None else min(robot.loaded_speed, most)
+    return replace(site, robot=replace(robot, max_speed=most, loaded_speed=loaded))
+
+
+def reachable_layout(floor: "Floor") -> Layout:
+    """The floor's layout, in which a place that robots cannot get to and leave has no stop."""
+
+    def kept(kind: Kind, spans: Mapping[str, tuple[Span, ...]]) -> dict[str, tuple[Span, ...]]:
+        return {name: own if Location(name, kind) in floor.graph.poses else () for name, own in spans.items()}
+
+    layout = floor.layout
+    shelves, stations = kept(Kind.SHELF, layout.shelf_spans), kept(Kind.STATION, layout.station_spans)
+    return replace(layout, shelf_spans=shelves, station_spans=stations)

@@ -55,10 +55,14 @@ class Passage(NamedTuple):
 
 
 class Batteries:
-    """Notes what each block does to the batteries, and then follows them through the runs."""
+    """Notes what each block does to the batteries, and then follows them through the runs.
+
+    Only the part above the reserve is followed, so "flat" means down to that.
+    """
 
     def __init__(self, plan: Plan, timeline: Timeline, report: Report) -> None:
-        self._battery, self._charges, self._robots = plan.site.robot.battery, plan.charges, int(plan.robots)
+        battery, self._charges, self._robots = plan.site.robot.battery, plan.charges, int(plan.robots)
+        self._battery, self._reserve = battery and battery.usable, battery.reserve if battery else 0
         self._timeline, self._report = timeline, report
         self._passages: dict[int, Passage] = {}
 
@@ -75,7 +79,7 @@ class Batteries:
         if flaw := self._flaw():
             self._report.add(Violation(Rule.START_CHARGE, flaw))
         elif self._battery is not None:
-            charges = np.array(self._charges, float)
+            charges = (np.array(self._charges, float) - self._reserve) / (1 - self._reserve)
             for run, (block, _) in enumerate(self._timeline.runs):
                 if block not in self._passages:  # its motion is malformed
                     return
@@ -87,8 +91,9 @@ class Batteries:
         if len(self._charges) != self._robots:
             return f"the plan gives {len(self._charges)} charges for {self._robots} robots with batteries."
         for robot, charge in enumerate(self._charges):
-            if not (isinstance(charge, Real) and 0 <= charge <= 1):
-                return f"{robot_name(robot)} starts with a charge of {charge!r}; it must be from 0 to 1."
+            if not (isinstance(charge, Real) and self._reserve <= charge <= 1):
+                starts = f"{robot_name(robot)} starts with a charge of {charge!r}"
+                return f"{starts}; it must be from {self._reserve:g} to 1."
         return None
 
     def _follow_run(self, run: int, charges: Floats, battery: Battery) -> Floats:
@@ -115,7 +120,8 @@ class Batteries:
         for time, track, x, y in sorted(
             zip(times, guilty.tolist(), *pieces.position(pieces.since), strict=True)
         ):
-            self._report.blame(Rule.BATTERY, "runs its battery flat", at, [track], time, (x, y))
+            deed = "uses its battery's reserve" if self._reserve else "runs its battery flat"
+            self._report.blame(Rule.BATTERY, deed, at, [track], time, (x, y))
 
 
 def _usage(block: Block, tracks: Tracks, battery: Battery) -> Usage:

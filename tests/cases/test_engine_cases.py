@@ -10,6 +10,7 @@ import pytest
 import ccmp
 from tests.cli.test_commands import run
 
+<<<<<<< HEAD
 NOT_YET = {
     "no-shelves",
     "several-drops",
@@ -21,11 +22,11 @@ NOT_YET = {
 }
 """The cases that still go wrong."""
 
+=======
+>>>>>>> 76e315a (Port the rolling and traffic planners to the engine)
 
 def case(*names):
-    waiting = pytest.mark.xfail(reason="the planners do not do this yet", strict=False)
-    cases = [pytest.param(name, marks=[waiting] * (name in NOT_YET)) for name in names]
-    return pytest.mark.parametrize("folder", cases, indirect=True)
+    return pytest.mark.parametrize("folder", names, indirect=True)
 
 
 @pytest.fixture(autouse=True)

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import ccmp
 from ccmp.cli.commands import app
+from ccmp.engine.floor import build_floor
 from ccmp.io.plan.file import read_plan, write_plan
 from ccmp.model import Workload
 from tests.conftest import ROOT
@@ -95,9 +96,12 @@ def test_a_plan_that_breaks_a_rule_exits_1(plan):
 
 
 def test_a_plan_that_fails_verification_is_not_written(project, monkeypatch):
-    from ccmp.planners.rolling import conflicts
+    from ccmp.planners.rolling import planner
 
-    monkeypatch.setattr(conflicts, "_TOUCH", 0.3)
+    def for_smaller_robots(site, **options):
+        return build_floor(replace(site, robot=replace(site.robot, radius=0.1)), **options)
+
+    monkeypatch.setattr(planner, "build_floor", for_smaller_robots)
     result = run("synth", "workload.csv", "--robots", 15)
     assert result.exit_code == 1 and "separation" in result.stderr
     assert not Path("plan.ccmp").exists()

@@ -12,19 +12,19 @@ from tests.conformance.running import PLANNERS, plan
 EXPECTED = """
 capability           rolling  periodic  traffic  fleet-manager  ipp      modular  learning
 one-way ring         plans    plans     plans    plans          plans    plans    plans
-single lane          refuses  refuses   refuses  plans          plans    plans    plans
-dead-end docks       refuses  refuses   refuses  plans          plans    plans    plans
-two-way ring         refuses  refuses   refuses  plans          plans    plans    plans
+single lane          plans    refuses   plans    plans          plans    plans    plans
+dead-end docks       plans    refuses   plans    plans          plans    plans    plans
+two-way ring         plans    refuses   plans    plans          plans    plans    plans
 free floor           refuses  refuses   refuses  plans          plans    plans    plans
 footprint            plans    plans     plans    plans          plans    plans    plans
-footprint at a gate  refuses  refuses   refuses  plans          plans    plans    plans
+footprint at a gate  plans    refuses   plans    plans          plans    plans    plans
 heading              plans    plans     plans    plans          plans    plans    plans
 differential drive   plans    plans     plans    plans          plans    plans    plans
-loaded speed         ignores  ignores   ignores  plans          plans    plans    plans
-battery              plans    refuses   refuses  refuses        plans    plans    refuses
-parking              ignores  ignores   ignores  ignores        plans    plans    ignores
-capacity             ignores  ignores   ignores  ignores        ignores  ignores  plans
-no shelves           crashes  crashes   refuses  warns          warns    warns    warns
+loaded speed         plans    warns     plans    plans          plans    plans    plans
+battery              plans    refuses   plans    refuses        plans    plans    refuses
+parking              plans    warns     plans    warns          plans    plans    ignores
+capacity             warns    warns     plans    warns          warns    warns    plans
+no shelves           plans    refuses   plans    plans          plans    plans    plans
 """
 """`plans`: a verified plan that uses the capability. `warns` or `refuses`: the message names the key.
 

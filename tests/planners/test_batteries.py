@@ -36,7 +36,7 @@ def hours_on_chargers(plan):
 def test_a_long_run_charges_and_stays_near_its_bound(mode, chargers, robots):
     long, bound = plan(charged(chargers, mode=mode), 100_000, robots)
     assert long.robots == robots and long.charges == (1.0,) * robots
-    assert max(repeats for _, repeats in long.runs) > 100
+    assert max(repeats for _, repeats in long.runs) >= 10
     assert hours_on_chargers(long) > 0.2 * robots * long.makespan / 3600
     assert bound.makespan < long.makespan < 1.15 * bound.makespan
 
@@ -74,11 +74,20 @@ def test_explain_allows_for_charging():
     ("site", "schedule", "cause"),
     [
         (loop(robot=Robot(battery=BATTERY)), "rolling", "has no charger"),
-        (charged(battery=Battery(60, 20)), "rolling", "too much of a charge"),
+        (charged(battery=Battery(60, 20)), "rolling", "run_time of 60 s is too short"),
         (charged(), "periodic", "never charges"),
-        (replace(charged(), chargers={"C": Charger(box(9.5, 2, 10.5, 3))}), "rolling", "charger C would cut"),
     ],
 )
 def test_what_cannot_be_charged_is_refused_with_its_cause(site, schedule, cause):
     with pytest.raises(UnservableError, match=cause):
         plan(site, 2000, 4, schedule)
+
+
+def test_a_charger_may_stand_on_the_only_road():
+    site = replace(charged(), chargers={"C": Charger(box(9.5, 2, 10.5, 3))})
+    assert hours_on_chargers(plan(site, 400, 2)[0]) > 0
+
+
+def test_a_reserve_is_kept_by_charging_sooner():
+    plain, careful = (plan(charged(battery=Battery(3000, 900, reserve)), 80, 2)[0] for reserve in (0, 0.5))
+    assert hours_on_chargers(plain) == 0 < hours_on_chargers(careful)

@@ -15,25 +15,26 @@ from tests.planners.test_batteries import plan
 from tests.sites import loop
 
 
-@pytest.mark.parametrize("schedule", ["rolling", "periodic"])
-def test_other_robots_are_planned_for_within_their_limits(schedule):
+@pytest.mark.parametrize(("schedule", "empty"), [("rolling", 1.0), ("periodic", 0.5)])
+def test_other_robots_are_planned_for_within_their_limits(schedule, empty):
     robot = Robot(drive=Drive.DIFFERENTIAL, footprint=box(-0.25, -0.2, 0.25, 0.2), loaded_speed=0.5)
     slow, bound = plan(loop(robot=robot), 6, 4, schedule)
     assert slow.site.robot == robot and bound.makespan < slow.makespan
-    assert max(block.motion.whole()["speed"].max() for block in slow.blocks) <= 0.5 + 1e-9
+    assert max(block.motion.whole()["speed"].max() for block in slow.blocks) == pytest.approx(empty)
 
 
-def test_a_required_heading_must_be_a_road_s():
+def test_a_heading_across_the_road_takes_a_spin_which_only_rolling_makes():
     def facing(heading):
         return loop(stations={"pack": Station(loop().stations["pack"].area, heading=heading)})
 
     assert plan(facing(3.14), 2, 1)[0].makespan == plan(loop(), 2, 1)[0].makespan
+    assert plan(facing(math.pi / 2), 2, 1)[0].makespan > plan(loop(), 2, 1)[0].makespan + 5
     with pytest.raises(UnservableError, match="station pack requires heading"):
-        plan(facing(math.pi / 2), 2, 1)
+        plan(facing(math.pi / 2), 2, 4, "periodic")
 
 
-def test_synth_refuses_roads_that_are_not_one_way():
-    with pytest.raises(UnservableError, match="needs one-way roads"):
+def test_synth_refuses_a_free_floor():
+    with pytest.raises(UnservableError, match="needs roads"):
         plan(loop(traffic=Traffic.FREE), 2, 1)
 
 

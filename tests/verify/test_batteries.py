@@ -168,3 +168,15 @@ def test_a_block_of_no_time_is_valid_for_a_robot_with_every_feature(robots):
     robot = replace(SITE.robot, footprint=box(-0.2, -0.2, 0.2, 0.2), loaded_speed=0.5, loaded_accel=0.5)
     idle = plan_of(block(*[Pen(0, 0)] * robots, duration=0), site=replace(SITE, robot=robot))
     assert verify(replace(idle, charges=(0.0,) * robots)).ok
+
+
+def test_a_reserve_is_never_used():
+    site = replace(SITE, robot=replace(SITE.robot, battery=Battery(100, 10, reserve=0.2)))
+
+    def judged(charge):
+        return verify(replace(powered(Pen(-9, 0).hold(500).drive(9), charges=(charge,)), site=site))
+
+    assert judged(0.3).ok
+    (violation,) = judged(0.25).violations
+    assert str(violation) == "battery at 505.0000 s at (-4.500, 0.000): R1 uses its battery's reserve."
+    assert [violation.rule for violation in judged(0.19).violations] == [Rule.START_CHARGE]

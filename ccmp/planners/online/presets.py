@@ -77,9 +77,9 @@ class Options:
 
 
 def default_planner(site: Site, options: Options) -> str:
-    """The first that takes the options given, but `modular` first on a site that `traffic` cannot serve."""
+    """The first that takes the options given, but `modular` first on a free floor."""
     suitable = [name for name, entry in PLANNERS.items() if set(options.given) <= set(entry.options)]
-    if site.traffic != Traffic.ONE_WAY or site.robot.battery:
+    if site.traffic == Traffic.FREE:
         suitable.sort(key=lambda name: (name != "modular", name == "traffic"))
     return suitable[0] if suitable else "traffic"
 

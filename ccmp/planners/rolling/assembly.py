@@ -3,17 +3,17 @@
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from ccmp.engine.plan_builder import PlanBuilder
 from ccmp.flow.supply import take_units
-from ccmp.model import Manifest, Plan, Run, Workload
-from ccmp.planners.rolling.blocks import Booked, make_block
-from ccmp.planners.rolling.homes import bring_home
-from ccmp.planners.rolling.job import Floor, Job, book_all, start_traffic
-from ccmp.planners.rolling.rota import Rota
-from ccmp.planners.rolling.state import Traffic
+from ccmp.model import Block, Manifest, Plan, Records, Run, Workload
+from ccmp.planners.rolling.booking import book_optimistically
+from ccmp.planners.rolling.job import Booked, Job
+from ccmp.planners.rolling.routed import book_routed
 from ccmp.planners.rolling.work import Share, Work
 
 Result = TypeVar("Result")
@@ -21,13 +21,19 @@ Result = TypeVar("Result")
 _THREADS = 2
 
 
+class Draft(NamedTuple):
+    """A job's block, with each handling's offer. `shortfall` is what the emptiest battery lacks."""
+
+    job: Job
+    block: Block
+    offers: Records
+    shortfall: float
+
+
 def book_jobs(
-    floor: Floor,
-    jobs: Sequence[Job],
-    finish: Callable[[Floor, Job, Traffic], Result | None],
-    report: Callable[[float], None],
+    jobs: Sequence[Job], finish: Callable[[Job, Booked], Result], report: Callable[[float], None]
 ) -> list[Result | None]:
-    """What `finish` makes of each job's traffic, or `None` where it jams. Reports the share booked."""
+    """What `finish` makes of each job's itineraries, or None where it jams. Reports the share booked."""
     left = [int(job.units.sum()) for job in jobs]
     whole, abandoned = sum(left), threading.Event()
 
@@ -35,12 +41,12 @@ def book_jobs(
         def heartbeat(units: int) -> None:
             if abandoned.is_set():
                 raise InterruptedError
-            left[k] = units
-            report(1 - sum(left) / whole)
+            if units != left[k]:
+                left[k] = units
+                report(1 - sum(left) / whole)
 
-        attend = Rota(jobs[k]).attend if jobs[k].charge else None
-        traffic = book_all(floor, start_traffic(floor, jobs[k]), heartbeat, attend)
-        return None if traffic is None else finish(floor, jobs[k], traffic)
+        booked = (book_routed if jobs[k].holding else book_optimistically)(jobs[k], heartbeat)
+        return None if booked is None else finish(jobs[k], booked)
 
     with ThreadPoolExecutor(_THREADS) as pool:
         try:
@@ -49,30 +55,70 @@ def book_jobs(
             abandoned.set()  # after Ctrl-C or an error, the other thread stops at its next heartbeat
 
 
-def to_block(floor: Floor, job: Job, traffic: Traffic) -> Booked | None:
-    """A job's block, which ends on the homes if it is to repeat."""
-    if not job.returns:
-        return make_block(floor.roadmap, traffic, None)
-    home = bring_home(floor, traffic, job.homes)
-    return None if home is None else make_block(floor.roadmap, home, job.homes)
+def to_draft(job: Job, booked: Booked) -> Draft:
+    """Tracks are in the order of the homes that they start on, so that blocks can follow one another."""
+    fleet, homes = booked.fleet, sorted(job.homes)
+    builder, successor = PlanBuilder(job.floor.site, len(fleet)), np.arange(len(fleet), dtype=np.int32)
+    for robot in range(len(fleet)):
+        steps = fleet.history(robot)
+        builder.follow(job.floor, track := homes.index(steps["node"][0]), steps)
+        if job.returns:
+            successor[track] = homes.index(steps["node"][-1])
+    block = builder.to_block(successor)
+    return Draft(
+        job, block, booked.offers[block.handlings["place"]], job.charging.end - float(fleet.charges.min())
+    )
 
 
-def assemble(floor: Floor, workload: Workload, work: Work, shares: list[Share], booked: list[Booked]) -> Plan:
+def assemble(workload: Workload, work: Work, shares: list[Share], drafts: list[Draft]) -> Plan:
     """Play each share's block in turn, dealing out each bin's lots to the places where it is handled."""
-    lots = [list(held) for held in work.lots]
+    lots, blocks = [list(held) for held in work.lots], []
     manifests: list[Manifest] = []
-    for share, (block, bins) in zip(shares, booked, strict=True):
-        at_shelf = block.handlings["at_shelf"]
-        uses = np.bincount(block.handlings["place"][at_shelf]).tolist()
-        block.handlings["place"][at_shelf] += len(manifests)
-        for bin_index, count in zip(bins.tolist(), uses, strict=True):
-            manifests.append(tuple(take_units(lots[bin_index], count * share.repeats)))
+    route_of = np.array([*(own.route for own in work.bins), -1], np.int32)
+    for share, draft in zip(shares, drafts, strict=True):
+        handlings, bins = draft.block.handlings, draft.offers["bin"]
+        stocked = (bins >= 0) & (route_of[bins] < 0)
+        stops = np.column_stack([bins, handlings["x"], handlings["y"]])[stocked]
+        places, which, uses = np.unique(stops, axis=0, return_inverse=True, return_counts=True)
+        handlings["at_shelf"][stocked], handlings["place"][stocked] = True, len(manifests) + which.ravel()
+        for number, count in zip(places[:, 0].tolist(), uses.tolist(), strict=True):
+            manifests.append(tuple(take_units(lots[int(number)], count * share.repeats)))
+        _name_places(draft, ~stocked)
+        routes = _routes(handlings, route_of[bins]) if workload.transports else None
+        blocks.append(replace(draft.block, routes=routes))
     return Plan(
-        site=floor.roadmap.layout.site,
+        site=drafts[0].job.floor.site,
         workload=workload,
         planner="rolling",
-        robots=len(booked[0].block.successor),
-        blocks=[block for block, _ in booked],
+        robots=len(blocks[0].successor),
+        blocks=blocks,
         runs=tuple(Run(k, share.repeats) for k, share in enumerate(shares)),
         manifests=tuple(manifests),
     )
+
+
+def _name_places(draft: Draft, named: np.ndarray) -> None:
+    """Number the stations and shelves of the handlings that draw on no stock."""
+    site, streams, handlings = draft.job.floor.site, draft.job.prices.network.streams, draft.block.handlings
+    numbers = {
+        True: {name: k for k, name in enumerate(site.shelves)},
+        False: {name: k for k, name in enumerate(site.stations)},
+    }
+    keys = np.column_stack([draft.offers[name] for name in ("bin", "stream", "place")])[named]
+    distinct, which = np.unique(keys, axis=0, return_inverse=True)
+    places = [
+        draft.job.bins[own].zone.location if own >= 0 else streams[stream].ends[end]
+        for own, stream, end in distinct.tolist()
+    ]
+    found = np.array(
+        [(place.at_shelf, numbers[place.at_shelf][place.name]) for place in places if place]
+    ).reshape(-1, 2)
+    handlings["at_shelf"][named], handlings["place"][named] = found[which.ravel()].T
+
+
+def _routes(handlings: Records, picked: np.ndarray) -> np.ndarray:
+    """A robot carries one unit, so each drop is on the route of its track's pick before."""
+    order = np.argsort(handlings["track"], kind="stable")
+    routes = np.empty(len(order), np.int32)
+    routes[order] = np.repeat(picked[order[::2]], 2)
+    return routes

@@ -4,122 +4,131 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ccmp.flow.old.prices import Prices
-from ccmp.model import CcmpError, Progress, UnservableError, Workload
-from ccmp.model.durations import format_duration
-from ccmp.planners.rolling.assembly import book_jobs, to_block
-from ccmp.planners.rolling.endurance import Endurance, overdraft, running_time
-from ccmp.planners.rolling.job import Job
-from ccmp.planners.rolling.outlook import Outlook, Outlooks
-from ccmp.planners.rolling.rota import usable_chargers
-from ccmp.planners.rolling.trials import FleetTrials
-from ccmp.planners.rolling.work import Share
+import numpy as np
 
-_PILOT_UNITS_A_ROBOT = 50
-_MARGIN = 1.02
-"""On the drain that a short trial shows: some robots wait less than others, and so run longer."""
-_ATTEMPTS = 4
+from ccmp.engine.holding import HoldingPoints
+from ccmp.engine.problem import DRIVE, DROP
+from ccmp.engine.reserve import Reserve
+from ccmp.engine.router import fleet_room
+from ccmp.engine.stages import CostModel
+from ccmp.model import CcmpError, Progress, Workload
+from ccmp.model.durations import format_duration
+from ccmp.planners.rolling.allocation import Allocation, Allocations
+from ccmp.planners.rolling.assembly import Draft, book_jobs
+from ccmp.planners.rolling.endurance import Endurance
+from ccmp.planners.rolling.job import Booked, Job
+from ccmp.planners.rolling.parameters import RollingParameters
+from ccmp.planners.rolling.trials import FleetTrials, Start
+from ccmp.planners.rolling.work import Share
 
 
 class ChargedTrials(FleetTrials):
     """A fleet that charges meets the traffic of a smaller one, and takes longer by its hours on chargers."""
 
-    def __init__(self, outlooks: Outlooks, workload: Workload, progress: Progress) -> None:
-        super().__init__(outlooks, workload, progress)
-        battery, lone = outlooks.floor.roadmap.layout.site.robot.battery, outlooks.of(1).prices
-        assert battery is not None
-        self._chargers = usable_chargers(outlooks.floor)
-        self._roughly = Endurance(battery, len(self._chargers), lone.trip_time, lone.trip_time)
+    def __init__(
+        self, allocations: Allocations, workload: Workload, parameters: RollingParameters, progress: Progress
+    ) -> None:
+        super().__init__(allocations, workload, parameters, progress)
+        world, lone = self._floor.world, allocations.of(1).prices
+        self._times = CostModel(self._floor)
+        drain = lone.trip_time * (1 - lone.waiting) * world.drain
+        self._roughly = Endurance(Reserve(self._times), parameters.charging, drain, world.drain / world.gain)
         self._endurances: dict[int, Endurance] = {}
+        self._short: set[int] = set()
 
     def most_useful(self, allowed: int) -> int:
-        roughly, most = self._roughly, super().most_useful(allowed)
-        if roughly.suffices(self._units, most):
-            return most
-        room = min(allowed, len(self._outlooks.of(most).homes))
-        if roughly.most_robots():
-            return min(room, round(most * (1 + roughly.ratio)), roughly.most_robots())
-        return next((size for size in range(most, room) if roughly.suffices(self._units, size)), room)
+        roughly, working = self._roughly, super().most_useful(allowed)
+        room = self._room_for(min(allowed, self._floor.stands, math.ceil(working * (1 + roughly.ratio))))
+        useful = [
+            n for n in range(1, room + 1) if self._working(n) <= working and roughly.can_feed(self._units, n)
+        ]
+        if useful:
+            return useful[-1]
+        enough = (
+            n
+            for n in range(working, min(allowed, self._floor.stands) + 1)
+            if roughly.suffices(self._units, n)
+        )
+        return self._room_for(next(enough, room))
 
     def failure(self) -> CcmpError:
-        site, battery = self._outlooks.floor.roadmap.layout.site, self._roughly.battery
-        if self._roughly.most_robots():
-            return super().failure()
-        work = format_duration(self._units * self._roughly.drain)
-        if self._chargers:
-            cause = f"a trip takes about {self._roughly.trip_time:.0f} s, too much of a charge to plan round"
-            fix = "Check the battery's `run_time`, which is in seconds"
-        else:
-            cause, fix = "the site has no charger on a road", "Add chargers, or allow more --robots"
-        return UnservableError(
-            f"{site.source.locate('key', 'robot')}the workload takes about {work} of one robot's running, a "
-            f"charge lasts {format_duration(battery.run_time)}, and {cause}.\n  {fix}."
-        )
+        roughly = self._roughly
+        work = format_duration(self._units * roughly.drain / self._floor.world.drain)
+        return roughly.reserve.too_small(f"do this workload, about {work} of one robot's running,")
 
     def at_best(self, robots: int) -> float:
-        return self._with_charging(super().at_best(robots))
+        seconds, lasts = super().at_best(robots), 1 / self._floor.world.drain
+        return seconds + max(seconds - lasts, 0.0) * self._roughly.ratio
 
     def estimates(self, sizes: Sequence[int]) -> list[float]:
         working = [self._working(robots) for robots in sizes]
         found = dict(zip(distinct := sorted(set(working)), super().estimates(distinct), strict=True))
-        return [self._with_charging(found[w] * w / robots) for robots, w in zip(sizes, working, strict=True)]
-
-    def _with_charging(self, seconds: float) -> float:
-        return seconds + max(seconds - self._roughly.battery.run_time, 0.0) * self._roughly.ratio
+        return [
+            found[w] * w / robots / (1 - self._roughly.charging_share(self._units, robots))
+            if self._roughly.can_feed(self._units, robots)
+            else math.inf
+            for robots, w in zip(sizes, working, strict=True)
+        ]
 
     def _working(self, robots: int) -> int:
-        return robots if self._roughly.suffices(self._units, robots) else self._roughly.working(robots)
+        """About how many of a fleet are not charging."""
+        return max(round(robots * (1 - self._roughly.charging_share(self._units, robots))), 1)
 
-    def _outlook(self, robots: int) -> Outlook:
-        return self._outlooks.of(self._working(robots))
+    def _allocation(self, robots: int) -> Allocation:
+        return self._allocations.of(self._working(robots))
 
-    def _shares(self, robots: int) -> list[Share] | None:
-        return self._endurances[robots].shares(self._outlook(robots).work, robots)
+    def _holding(self, robots: int) -> HoldingPoints:
+        if self._roughly.suffices(self._units, robots):
+            return super()._holding(robots)
+        return fleet_room(self._times, robots, self._survey)
 
-    def _job(self, robots: int, share: Share, prices: Prices, budget: float, *, last: bool = True) -> Job:
-        """As few chargers as have the time, since those in use take robots out of the traffic together."""
-        job = super()._job(robots, share, prices, budget, last=last)
-        if not share.charge:
-            return job
+    def _jobs(self, robots: int, start: Start, shares: list[Share]) -> list[Job]:
         endurance = self._endurances[robots]
-        waves = max(
-            endurance.most_robots(share.charge / endurance.battery.charge_time) // endurance.chargers, 1
-        )
-        return replace(job, charge=share.charge, chargers=self._chargers[: math.ceil(robots / waves)])
+        if not (endurance.suffices(self._units, robots) or endurance.can_charge):
+            return []
+        jobs = zip(super()._jobs(robots, start, shares), endurance.chargings(shares, robots), strict=True)
+        return [replace(job, charging=charging) for job, charging in jobs]
 
-    def _build(self, sizes: list[int]) -> None:
-        """Plan again, allowing for more drain, for as long as some robot would use more than it gets."""
-        self._measure(sizes)
-        for _ in range(_ATTEMPTS):
-            super()._build(sizes)
-            short = []
-            for robots in sizes:
-                plan, shares, endurance = self._plans[robots], self._shares(robots), self._endurances[robots]
-                if plan and shares and (factor := overdraft(plan, endurance.battery, shares)) > 1:
-                    more = _MARGIN * factor
-                    self._plans[robots] = None
-                    self._endurances[robots] = replace(
-                        endurance, drain=more * endurance.drain, trip_time=more * endurance.trip_time
-                    )
-                    short.append(robots)
-            if not (sizes := short):
+    def _build(self, starts: dict[int, Start]) -> None:
+        """Plan again, allowing for more drain, for as long as some robot ends with too little."""
+        starts = {
+            robots: start for robots, start in starts.items() if self._roughly.can_feed(self._units, robots)
+        }
+        self._endurances |= {robots: self._measure(robots, start) for robots, start in starts.items()}
+        for _ in range(self._parameters.charging.attempts):
+            self._short.clear()
+            super()._build(starts)
+            if not (starts := {robots: start for robots, start in starts.items() if robots in self._short}):
                 return
 
-    def _measure(self, sizes: list[int]) -> None:
-        """Find what a unit takes from a battery, by a short trial of each fleet's traffic."""
-        for robots in sizes:
-            outlook, working = self._outlook(robots), self._working(robots)
-            units = min(_PILOT_UNITS_A_ROBOT * working, self._units)
-            job = Job(
-                outlook.work.bins,
-                outlook.work.sample(units),
-                outlook.prices,
-                outlook.homes[:working],
-                False,
-                0.0,
-            )
-            (booked,) = book_jobs(self._outlooks.floor, [job], to_block, lambda _: None)
-            trip_time = outlook.prices.trip_time
-            seconds = float(running_time(booked.block).sum()) if booked else units * trip_time
-            drain = _MARGIN * max(seconds - working * trip_time / 2, seconds / 2) / units
-            self._endurances[robots] = replace(self._roughly, drain=drain, trip_time=trip_time)
+    def _accepts(self, robots: int, drafts: list[Draft]) -> bool:
+        if (shortfall := max(draft.shortfall for draft in drafts)) > 0:
+            endurance = self._endurances[robots]
+            caution = 1.5 * endurance.caution + 1.2 * shortfall + endurance.drain / 2
+            self._endurances[robots] = replace(endurance, caution=caution)
+            self._short.add(robots)
+        return shortfall <= 0
+
+    def _measure(self, robots: int, start: Start) -> Endurance:
+        """Find what a unit takes from a battery, by a short trial of the fleet's traffic."""
+        allocation, working, parameters = (
+            self._allocation(robots),
+            self._working(robots),
+            self._parameters.charging,
+        )
+        units = min(parameters.pilot_units_a_robot * working, self._units)
+        share, fewer = Share(allocation.work.sample(units), 1), start._replace(homes=start.homes[:working])
+        job = self._job(allocation, fewer, share, allocation.prices, 0.0)
+        (seconds,) = book_jobs([job], _seconds_of_work, lambda _: None)
+        if not seconds:
+            return self._roughly
+        return replace(
+            self._roughly, drain=parameters.drain_margin * seconds / units * self._floor.world.drain
+        )
+
+
+def _seconds_of_work(job: Job, booked: Booked) -> float:
+    """The fleet's moving and handling, without the idle trips after the work is given out."""
+    steps = np.concatenate([booked.fleet.history(robot) for robot in range(len(booked.fleet))])
+    steps = steps[(steps["kind"] >= DRIVE) & (steps["kind"] <= DROP) & ~steps["idle"]]
+    return float((steps["end"] - steps["start"]).sum())

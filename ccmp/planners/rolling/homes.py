@@ -1,4 +1,4 @@
-"""Where the fleet starts, and how it gets back there so that a block can repeat."""
+"""Where the fleet starts, and how it gets back there under the optimistic rule, so that a block repeats."""
 
 import math
 from collections import defaultdict
@@ -6,116 +6,132 @@ from collections.abc import Sequence, Set
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ccmp.flow.old.prices import Prices
-from ccmp.model import Mode
-from ccmp.planners.rolling.job import Floor, enlarged
-from ccmp.planners.rolling.market import Bin, Market, aim_at_berths, open_market
-from ccmp.planners.rolling.network import TO_BERTH, Network
-from ccmp.planners.rolling.search import NO_PATH, make_scratch
-from ccmp.planners.rolling.state import Traffic
-from ccmp.planners.rolling.trips import call_back, extend
+from ccmp.engine.fleet import Fleet
+from ccmp.engine.floor import Floor
+from ccmp.engine.graph import Floats, Indices
+from ccmp.engine.heuristic import heap_for, spread
+from ccmp.engine.parking import parking_nodes
+from ccmp.engine.problem import Problem
+from ccmp.engine.sipp import NO_PATH
+from ccmp.flow.prices import Prices
+from ccmp.planners.pricing import primitive_prices
+from ccmp.planners.rolling.offers import PARKING, PARKING_COSTS, aim
+from ccmp.planners.rolling.state import Booking
+from ccmp.planners.rolling.trips import extend
+from ccmp.planners.rolling.work import Bin
 
 
-def rank_homes(floor: Floor, bins: Sequence[Bin], units: NDArray[np.int64], prices: Prices) -> list[int]:
-    """Nodes on which robots can all stand at once, the best first: clear of junctions, near the work."""
-    network, roadmap = floor.network, floor.roadmap
-    sorts = roadmap.layout.site.mode == Mode.SORT
+def rank_nodes(floor: Floor, bins: Sequence[Bin], units: Indices, prices: Prices) -> list[int]:
+    """The nodes, the best to start on first: parking, then those clear of junctions and near the picks."""
+    graph, streams = floor.graph, prices.network.streams
     wanted: dict[int, float] = defaultdict(float)
+    sorting: set[int] = set()
+    for (zone, nodes, links, _), count in zip(bins, units.tolist(), strict=True):
+        if count and streams[zone.stream].sorts:
+            sorting.add(zone.stream)
+        elif count and (visits := sum(prices.visits[link] for link in links)):
+            for node, link in zip(nodes, links, strict=True):
+                wanted[node] += count * prices.visits[link] / visits
+    stations = {node for place in floor.attention for node in graph.poses.get(place, ())}
     on_road: dict[int, list[int]] = defaultdict(list)
-    for stops, count in zip(bins, units.tolist(), strict=True):
-        visits = sum(prices.visits[road] for road, _ in stops) if count and not sorts else 0
-        for road, node in stops if visits else ():
-            wanted[node] += count * prices.visits[road] / visits
-    for node in sorted(wanted, key=lambda node: (-wanted[node], network.nodes["station"][node] < 0)):
-        on_road[int(network.nodes["road"][node])].append(node)
+    for node in sorted(wanted, key=lambda node: (-wanted[node], node not in stations)):
+        on_road[int(graph.nodes["road"][node])].append(node)
     # Roads take turns in proportion to their work, as parties do for seats.
     claim = {
         node: sum(wanted[other] for other in nodes) / (rank + 0.5)
         for nodes in on_road.values()
         for rank, node in enumerate(nodes)
     }
-    market = open_market(roadmap, prices, bins, units)
-    market.berth_cost[[node for node, _ in roadmap.station_stops] if sorts else list(wanted)] = 0.0
-    aim_at_berths(network, market, make_scratch(network, 0).heap)
-    distance = market.cost_to_go[TO_BERTH]
-    clear = network.nodes["clear"].tolist()
+    distance = np.full(len(graph.nodes), math.inf)
+    distance[
+        [*wanted, *(n for k in sorting for end in streams[k].ends for n in graph.poses.get(end, ()))]
+    ] = 0.0
+    spread(floor.world, primitive_prices(floor, prices).tolls, 0, distance, heap_for(floor.world))
+    clear, parking = graph.nodes["clear"].tolist(), set(parking_nodes(floor))
+    return sorted(
+        range(graph.rest_nodes), key=lambda n: (n not in parking, not clear[n], -claim.get(n, 0), distance[n])
+    )
+
+
+def one_way_homes(floor: Floor, ranked: Sequence[int]) -> list[int]:
+    """Of these nodes, those on one-way roads and parking places on which robots can all stand at once."""
+    stand, one_way = floor.world.conflicts.stand.tolist(), floor.graph.nodes["one_way"].tolist()
     homes: list[int] = []
     covered: set[int] = set()
-    for node in sorted(
-        range(roadmap.rest_nodes), key=lambda n: (not clear[n], -claim.get(n, 0), distance[n])
-    ):
-        if node not in covered:
+    parking = set(parking_nodes(floor))
+    for node in ranked:
+        if (one_way[node] or node in parking) and stand[node] not in covered:
             homes.append(node)
-            covered.update(nodes_in_conflict(network, node))
+            covered.update(_stands_met(floor, np.array([stand[node]])))
     return homes
 
 
-def bring_home(floor: Floor, traffic: Traffic, homes: Sequence[int]) -> Traffic | None:
+def bring_home(fleet: Fleet, booking: Booking, homes: Sequence[int]) -> bool:
     """Move parked robots until every home is taken. Robots are alike, so any may take any.
 
     Take a stray robot with only homed ones between it and a free home. Each of those moves up to the place of
-    the one in front, and the stray takes the last. `None` if the strays shut each other in.
+    the one in front, and the stray takes the last. False if the strays shut each other in.
     """
-    network, is_home = floor.network, set(homes)
-    traffic.market.moves["price"] = 0.0
-    while True:
-        standing = {node: robot for robot, node in enumerate(traffic.robots["node"].tolist())}
-        free = [home for home in homes if home not in standing]
-        if not free:
-            return traffic
-        _aim(network, traffic, free)
-        strays = sorted(standing.keys() - is_home, key=lambda n: (traffic.market.cost_to_go[TO_BERTH, n], n))
-        ways = (_places_on_the_way(network, traffic.market, stray, standing.keys()) for stray in strays)
-        places = next((way for way in ways if is_home.issuperset(way[1:])), None)
-        if places is None:
-            return None
-        orders = [(standing[place], [berth]) for berth, place in pairwise(reversed(places))]
-        if len(orders) > 1 and places[0] in nodes_in_conflict(network, places[-1]):
+    floor, problem, is_home = fleet.floor, booking.offers.problem, set(homes)
+    stand, one_way = floor.world.conflicts.stand, floor.graph.nodes["one_way"]
+    problem.tolls[:] = 0.0
+    for _ in range(10 * len(homes) + 10):
+        standing = {node: robot for robot, node in enumerate(fleet.ends["node"].tolist())}
+        if not (free := [home for home in homes if home not in standing]):
+            return True
+        cost = _aim(fleet, problem, free)
+        strays = sorted(standing.keys() - is_home, key=lambda node: (cost[node], node))
+        ways = (_places_on_the_way(floor, cost, stray, standing.keys()) for stray in strays)
+        if (places := next((way for way in ways if is_home.issuperset(way[1:])), None)) is None:
+            return False
+        orders = [(standing[place], [target]) for target, place in pairwise(reversed(places))]
+        if len(orders) > 1 and floor.in_the_way(stand[places[-1:]].astype(np.int64))[places[0]]:
             # The stray is just past the free home, and must first make room there.
-            covering = {node for home in free for node in nodes_in_conflict(network, home)}
-            orders = [(standing[places[0]], sorted(set(range(floor.roadmap.rest_nodes)) - covering))]
-        for robot, berths in orders:
-            moved = _send(network, traffic, robot, berths)
-            if moved is None:
-                return None
-            traffic = moved
+            elsewhere = one_way & ~floor.in_the_way(stand[free].astype(np.int64))
+            orders = [(standing[places[0]], np.flatnonzero(elsewhere).tolist())]
+        if not all(_send(fleet, booking, robot, targets) for robot, targets in orders):
+            return False
+    return False
 
 
-def _places_on_the_way(network: Network, market: Market, node: int, standing: Set[int]) -> list[int]:
-    """The node, then those of the robots in its way in the order met, then the nearest berth."""
-    cost, places = market.cost_to_go[TO_BERTH], [node]
-    while market.berth_cost[node] > 0:
-        moves = np.arange(network.nodes["first_move"][node], network.nodes["end_move"][node])
-        onward = network.moves["duration"][moves] + cost[network.moves["target"][moves]]
-        move = int(moves[np.argmin(onward)])
-        met = nodes_in_conflict(network, network.first_move_resource + move)
-        places += [other for other in dict.fromkeys(met) if other in standing and other not in places]
-        node = int(network.moves["target"][move])
+def _places_on_the_way(floor: Floor, cost: Floats, node: int, standing: Set[int]) -> list[int]:
+    """The node, then those of the robots in its way in the order met, then the nearest free home."""
+    graph, places = floor.graph, [node]
+    occupant = {int(floor.world.conflicts.stand[other]): other for other in standing}
+    while cost[node] > 0:
+        own = np.arange(graph.nodes["first"][node], graph.nodes["end"][node])
+        best = own[[np.argmin(graph.primitives["duration"][own] + cost[graph.primitives["target"][own]])]]
+        met = (occupant[cell] for cell in _stands_met(floor, floor.cells_used(best)) if cell in occupant)
+        places += [other for other in dict.fromkeys(met) if other not in places]
+        node = int(graph.primitives["target"][best[0]])
     return [*places, node]
 
 
-def nodes_in_conflict(network: Network, resource: int) -> list[int]:
-    """The nodes on which a robot would be in the way, in the order that they are met."""
-    first, rows = network.conflicts
-    own = rows[first[resource] : first[resource + 1]]
-    others = own["resource"][np.lexsort((own["latest"], own["earliest"]))]
-    return list(others[others < network.first_station_resource].tolist())
+def _stands_met(floor: Floor, cells: Indices) -> list[int]:
+    """The cells in which a standing robot would be in the way of these, in the order that they are met."""
+    met: list[int] = []
+    for cell in cells:
+        clashes = floor.clashes(cell[None])
+        others = clashes["cell"][np.lexsort((clashes["latest"], clashes["earliest"]))]
+        met += others[others < floor.stands].tolist()
+    return met
 
 
-def _aim(network: Network, traffic: Traffic, berths: list[int]) -> None:
-    traffic.market.berth_cost[:] = math.inf
-    traffic.market.berth_cost[berths] = 0.0
-    aim_at_berths(network, traffic.market, traffic.scratch.heap)
+def _aim(fleet: Fleet, problem: Problem, targets: list[int]) -> Floats:
+    problem.tables[PARKING_COSTS] = math.inf
+    problem.tables[PARKING_COSTS, targets] = 0.0
+    aim(fleet.world, problem, len(problem.stages) + PARKING, fleet.schedule.space.heap)
+    cost: Floats = problem.tables[problem.stages["table"][PARKING]]
+    return cost
 
 
-def _send(network: Network, traffic: Traffic, index: int, berths: list[int]) -> Traffic | None:
+def _send(fleet: Fleet, booking: Booking, robot: int, targets: list[int]) -> bool:
     """Let a parked robot drive on, and park on the nearest of some other nodes."""
-    call_back(network, traffic, index, math.inf)
-    _aim(network, traffic, berths)
-    while (outcome := extend(network, traffic, index, False)) < 0:
+    fleet.release([robot])
+    _aim(fleet, booking.offers.problem, targets)
+    while (outcome := extend(fleet.world, booking._replace(schedule=fleet.schedule), robot, False)) < 0:
         if outcome == NO_PATH:
-            return None
-        traffic = enlarged(network, traffic)
-    return traffic
+            return False
+        fleet.make_room()
+    return True

@@ -1,23 +1,19 @@
 """The rolling schedule, from a workload to a plan."""
 
+from ccmp.engine.floor import build_floor
 from ccmp.flow.bound import lower_bound
-from ccmp.flow.old.timing import measure
-from ccmp.flow.supply import Supply
+from ccmp.flow.network import flow_network
 from ccmp.layout import Layout
 from ccmp.model import Progress, Site, UnservableError, Workload
 from ccmp.model.durations import format_duration
 from ccmp.planners.planned import Planned
+from ccmp.planners.rolling import parameters as tuning
+from ccmp.planners.rolling.allocation import Allocations
 from ccmp.planners.rolling.charged_trials import ChargedTrials
-from ccmp.planners.rolling.fleet import fastest, fewest_within
-from ccmp.planners.rolling.job import Floor
-from ccmp.planners.rolling.network import build_network
-from ccmp.planners.rolling.outlook import Outlooks
-from ccmp.planners.rolling.roadmap import build_roadmap
+from ccmp.planners.rolling.sizing import fastest, fewest_within
 from ccmp.planners.rolling.trials import FleetTrials
+from ccmp.planners.scope import reachable_layout, within_reach
 from ccmp.solvers import Solver
-
-_BUSY = 0.03
-"""A shelf that could give this share of the workload gets stops for several robots at once."""
 
 
 def plan_rolling(
@@ -30,17 +26,17 @@ def plan_rolling(
     progress: Progress,
 ) -> Planned:
     """Plan a workload of at least one unit on a sound layout."""
-    progress("Checking the stock", None)
-    roadmap = build_roadmap(layout, _busy_shelves(layout.site, workload))
-    roads = {shelf: [road for road, _ in stops] for shelf, stops in roadmap.shelf_stops.items()}
-    supply = Supply(layout.site, workload, roads)
+    parameters, site = tuning.ROLLING, within_reach(layout.site)
     progress("Mapping conflicts (the first run also compiles, for half a minute)", None)
-    floor = Floor(roadmap, build_network(roadmap), measure(layout))
+    floor = build_floor(site, busy=_busy_shelves(site, workload, parameters.busy_shelf))
 
     progress("Solving the flow", None)
-    outlooks = Outlooks(floor, supply, solver)
+    network = flow_network(reachable_layout(floor), stocked=bool(workload.demand), routes=workload.routes)
+    allocations = Allocations(floor, network, workload, solver)
     most = min(robots or workload.units, workload.units)
-    trials = (ChargedTrials if layout.site.robot.battery else FleetTrials)(outlooks, workload, progress)
+    trials = (ChargedTrials if site.robot.battery else FleetTrials)(
+        allocations, workload, parameters, progress
+    )
     most = trials.most_useful(most)
     if time_limit is None:
         fleet = fastest(trials, most, thrifty=robots is None)
@@ -54,8 +50,8 @@ def plan_rolling(
     return planned
 
 
-def _busy_shelves(site: Site, workload: Workload) -> set[str]:
-    demand, many = workload.demand, _BUSY * workload.units
+def _busy_shelves(site: Site, workload: Workload, share: float) -> set[str]:
+    demand, many = workload.demand, share * workload.units
     return {
         name
         for name, shelf in site.shelves.items()

@@ -1,125 +1,192 @@
 """Plans and estimates for one workload, by fleet size."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
-from ccmp.flow.old.prices import Prices
+from ccmp.engine.holding import HoldingPoints, Survey
+from ccmp.engine.router import start_poses
+from ccmp.engine.stages import CostModel
+from ccmp.flow.prices import Prices
 from ccmp.model import CcmpError, Plan, PlanningError, Progress, Workload
 from ccmp.planners.planned import Planned
-from ccmp.planners.rolling.assembly import assemble, book_jobs, to_block
-from ccmp.planners.rolling.job import Floor, Job
-from ccmp.planners.rolling.outlook import Outlook, Outlooks
-from ccmp.planners.rolling.state import Traffic
+from ccmp.planners.pricing import up_to_the_knee
+from ccmp.planners.rolling.allocation import Allocation, Allocations
+from ccmp.planners.rolling.assembly import Draft, assemble, book_jobs, to_draft
+from ccmp.planners.rolling.job import Booked, Job
+from ccmp.planners.rolling.parameters import RollingParameters
 from ccmp.planners.rolling.work import Share
 
-_CHEAP_UNITS = 1_000
-"""Up to this many, there is time to plan for every size of fleet."""
-_PILOT_UNITS, _PILOT_UNITS_A_ROBOT = 2_000, 20
 
-# Effort is counted in search steps, not seconds, so that the same input gives the same plan on any machine.
-_EFFORT_A_UNIT, _MOST_EFFORT_A_UNIT = 60_000, 8_000
-"""For each share of the robots' time that the flow model expects them to wait, and at most."""
-_EFFORT_A_JOB, _EFFORT_A_TRIAL, _EFFORT_WHEN_CHEAP = 90e6, 8e6, 0.4e6
+class Start(NamedTuple):
+    """A fleet's homes, and the holding points that they are on if it is to run under the router's rule."""
+
+    homes: list[int]
+    holding: HoldingPoints | None
 
 
 class FleetTrials:
     """Books the work for any number of robots, and remembers what came of it."""
 
-    def __init__(self, outlooks: Outlooks, workload: Workload, progress: Progress) -> None:
-        self._outlooks, self._workload, self._progress = outlooks, workload, progress
-        self._units = workload.units
+    def __init__(
+        self, allocations: Allocations, workload: Workload, parameters: RollingParameters, progress: Progress
+    ) -> None:
+        self._allocations, self._workload, self._progress = allocations, workload, progress
+        self._floor, self._parameters, self._units = allocations.floor, parameters, workload.units
         self._estimates: dict[int, float] = {}
         self._plans: dict[int, Plan | None] = {}
-        self.cheap = self._units <= _CHEAP_UNITS
+        self._one_way = bool(self._floor.graph.lines.edges["one_way"].all())
+        self.cheap = self._units <= parameters.effort.cheap_units
 
     def most_useful(self, allowed: int) -> int:
-        """The largest fleet worth trying."""
-        return self._outlooks.most_useful(allowed)
+        """The largest fleet worth trying, given what is allowed, the room to stand and the flow's knee."""
+        most = up_to_the_knee(
+            min(allowed, self._floor.stands), lambda size: self._allocations.of(size).prices
+        )
+        return self._room_for(most)
 
     def failure(self) -> CcmpError:
         """Why no fleet has a plan."""
         return PlanningError("No plan was found even for a single robot. This is a fault in ccmp.")
 
     def at_best(self, robots: int) -> float:
-        lone = self._outlooks.of(1).prices
+        lone = self._allocations.of(1).prices
         return max(self._units / robots - 1, 0.0) * lone.trip_time * (1 - lone.waiting)
 
     def estimates(self, sizes: Sequence[int]) -> list[float]:
-        untried = [robots for robots in sizes if robots not in self._estimates]
-        jobs = []
-        for robots in untried:
-            outlook = self._outlooks.of(robots)
-            units = outlook.work.sample(min(max(_PILOT_UNITS, _PILOT_UNITS_A_ROBOT * robots), self._units))
-            jobs.append(self._job(robots, Share(units, 1), outlook.prices, _EFFORT_A_TRIAL))
-        stage = f"Trying {_either(untried)} robots"
-        found = book_jobs(
-            self._outlooks.floor, jobs, self._extrapolate, lambda done: self._progress(stage, done)
-        )
-        self._estimates |= {robots: time or math.inf for robots, time in zip(untried, found, strict=True)}
-        return [self._estimates[robots] for robots in sizes]
+        effort = self._parameters.effort
+        for starts in self._rounds(
+            [robots for robots in sizes if robots not in self._estimates], self._estimates
+        ):
+            jobs = []
+            for robots, start in starts.items():
+                allocation, least = (
+                    self._allocations.of(robots),
+                    effort.routed_pilot_units if start.holding else effort.pilot_units,
+                )
+                units = allocation.work.sample(
+                    min(max(least, effort.pilot_units_a_robot * robots), self._units)
+                )
+                jobs.append(self._job(allocation, start, Share(units, 1), allocation.prices, effort.a_trial))
+            stage = f"Trying {_either(list(starts))} robots"
+            found = book_jobs(jobs, self._extrapolate, lambda done, stage=stage: self._progress(stage, done))  # type: ignore[misc]
+            self._estimates |= {robots: time for robots, time in zip(starts, found, strict=True) if time}
+        return [self._estimates.setdefault(robots, math.inf) for robots in sizes]
 
     def makespans(self, sizes: Sequence[int]) -> list[float]:
-        if unplanned := [robots for robots in sizes if robots not in self._plans]:
-            self._build(unplanned)
-        return [math.inf if (plan := self._plans[robots]) is None else plan.makespan for robots in sizes]
+        for starts in self._rounds([robots for robots in sizes if robots not in self._plans], self._plans):
+            self._build(starts)
+        plans = (self._plans.setdefault(robots, None) for robots in sizes)
+        return [math.inf if plan is None else plan.makespan for plan in plans]
 
     def planned(self, robots: int) -> Planned | None:
         """The plan for a size, unless it jams."""
         self.makespans([robots])
         if (plan := self._plans[robots]) is None:
             return None
-        trips = sum(int(block.handlings["at_shelf"].sum()) for block in plan.blocks)
+        trips = sum(int(block.handlings["pick"].sum()) for block in plan.blocks)
         details = {"trips_planned": trips, "blocks": len(plan.blocks)}
-        return Planned(plan, self._outlook(robots).prices.solver, details)
+        return Planned(plan, self._allocation(robots).prices.solver, details)
 
-    def _extrapolate(self, floor: Floor, job: Job, traffic: Traffic) -> float:
+    @cached_property
+    def _survey(self) -> Survey:
+        return Survey(self._floor)
+
+    def _room_for(self, robots: int) -> int:
+        """So many robots, or as many as can start under either rule."""
+        room = len(self._optimistic_homes(robots))
+        return (
+            robots if room >= robots else room if self._one_way else max(room, self._holding(robots).robots)
+        )
+
+    def _holding(self, robots: int) -> HoldingPoints:
+        return self._survey.holding_points(robots)
+
+    def _optimistic_homes(self, robots: int) -> list[int]:
+        allocation = self._allocation(robots)
+        near = (
+            self._one_way
+            or allocation.exit_time <= self._parameters.booking.longest_exit * allocation.prices.trip_time
+        )
+        return allocation.homes[:robots] if near else []
+
+    def _starts(self, robots: int) -> Iterator[Start]:
+        """The optimistic rule if the roads allow it. Then the router's, unless all roads are one-way."""
+        if len(homes := self._optimistic_homes(robots)) == robots:
+            yield Start(homes, None)
+        if (robots == 1 or not self._one_way) and (holding := self._holding(robots)).robots == robots:
+            points = (holding.point_of.get(node) for node in self._allocation(robots).ranked)
+            nearest = [point for point in dict.fromkeys(points) if point is not None][:robots]
+            yield Start(start_poses(CostModel(self._floor), holding, nearest), holding)
+
+    def _rounds(
+        self, sizes: list[int], done: dict[int, float] | dict[int, Plan | None]
+    ) -> Iterator[dict[int, Start]]:
+        """Each size's first start, and then the next of those that are not `done`."""
+        starts = {robots: self._starts(robots) for robots in sizes}
+        while batch := {n: start for n in sizes if n not in done and (start := next(starts[n], None))}:
+            yield batch
+
+    def _extrapolate(self, job: Job, booked: Booked) -> float:
         """Starting and stopping cost about half a trip however long the run; the rest is in proportion."""
         ends = job.prices.trip_time / 2
-        steady = max(float(traffic.course["work_ends"][0]) - ends, 0.0)
-        return ends + steady * self._units / int(job.units.sum())
+        return ends + max(booked.work_ends - ends, 0.0) * self._units / int(job.units.sum())
 
-    def _outlook(self, robots: int) -> Outlook:
-        return self._outlooks.of(robots)
+    def _allocation(self, robots: int) -> Allocation:
+        return self._allocations.of(robots)
 
-    def _shares(self, robots: int) -> list[Share] | None:
-        """The blocks to plan, or None if a fleet of this size cannot do the work."""
-        return self._outlook(robots).work.shares(robots)
+    def _job(self, allocation: Allocation, start: Start, share: Share, prices: Prices, budget: float) -> Job:
+        effort = self._parameters.effort
+        return Job(
+            floor=self._floor,
+            parameters=self._parameters,
+            bins=allocation.work.bins,
+            units=share.units,
+            prices=prices,
+            homes=start.homes,
+            holding=start.holding,
+            effort=min(effort.a_unit * prices.waiting, effort.most_a_unit, budget / int(share.units.sum())),
+        )
 
-    def _job(self, robots: int, share: Share, prices: Prices, budget: float, *, last: bool = True) -> Job:
-        outlook = self._outlook(robots)
-        effort = min(_EFFORT_A_UNIT * prices.waiting, _MOST_EFFORT_A_UNIT, budget / int(share.units.sum()))
-        returns = share.repeats > 1 or not last
-        return Job(outlook.work.bins, share.units, prices, outlook.homes[:robots], returns, effort)
+    def _shares(self, robots: int, start: Start) -> list[Share]:
+        work, blocks = self._allocation(robots).work, self._parameters.blocks
+        least = blocks.least_routed_units if start.holding else blocks.least_units
+        return work.shares(max(least, blocks.units_a_robot * robots, blocks.units_a_bin * len(work.bins)))
 
-    def _jobs(self, robots: int, shares: list[Share]) -> list[Job]:
+    def _jobs(self, robots: int, start: Start, shares: list[Share]) -> list[Job]:
         """Later shares are leftovers, which have prices of their own and matter less."""
-        outlook, jobs = self._outlook(robots), []
-        budget = _EFFORT_WHEN_CHEAP if self.cheap else _EFFORT_A_JOB
+        allocation, effort, jobs = self._allocation(robots), self._parameters.effort, []
+        budget = effort.when_cheap if self.cheap else effort.a_job
         for k, share in enumerate(shares):
-            prices = self._outlooks.price(outlook.work, share.units, robots) if k else outlook.prices
+            prices = self._allocations.price(allocation.work, share.units, robots) if k else allocation.prices
             weight = int(share.units.sum()) * share.repeats / self._units
-            jobs.append(
-                self._job(robots, share, prices, budget * math.sqrt(weight), last=k == len(shares) - 1)
-            )
+            job = self._job(allocation, start, share, prices, budget * math.sqrt(weight))
+            jobs.append(replace(job, returns=share.repeats > 1 or k < len(shares) - 1))
         return jobs
 
-    def _build(self, sizes: list[int]) -> None:
+    def _build(self, starts: dict[int, Start]) -> None:
+        """Plan these sizes side by side. One that jams gets no plan."""
+
         def report(done: float) -> None:
             if self.cheap:
                 self._progress("Planning each fleet size", None)
             else:
-                self._progress(f"Booking trips for {_either(sizes)} robots", done)
+                self._progress(f"Booking trips for {_either(list(starts))} robots", done)
 
-        floor = self._outlooks.floor
-        shares = {robots: self._shares(robots) or [] for robots in sizes}
-        jobs = [job for robots in sizes for job in self._jobs(robots, shares[robots])]
-        booked = iter(book_jobs(floor, jobs, to_block, report))
-        for robots, own in shares.items():
-            blocks = [block for _ in own if (block := next(booked)) is not None]
-            work = self._outlook(robots).work
-            self._plans[robots] = (
-                assemble(floor, self._workload, work, own, blocks) if 0 < len(blocks) == len(own) else None
-            )
+        shares = {robots: self._shares(robots, start) for robots, start in starts.items()}
+        jobs = {robots: self._jobs(robots, starts[robots], own) for robots, own in shares.items()}
+        booked = iter(book_jobs([job for own in jobs.values() for job in own], to_draft, report))
+        for robots, own in jobs.items():
+            drafts = [draft for _ in own if (draft := next(booked)) is not None]
+            if 0 < len(drafts) == len(own) and self._accepts(robots, drafts):
+                self._plans[robots] = assemble(
+                    self._workload, self._allocation(robots).work, shares[robots], drafts
+                )
+
+    def _accepts(self, robots: int, drafts: list[Draft]) -> bool:
+        return True
 
 
 def _either(sizes: Sequence[int]) -> str:

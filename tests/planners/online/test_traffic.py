@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ccmp.engine.router import Router
 from ccmp.io.site.reader import read_site
 from ccmp.io.tables import read_workload
 from ccmp.model import Battery, Mode, Order, OrderLine, Robot, Shelf, Station, UnservableError, Workload, box
 from ccmp.planners.online.loop import EventLoop
 from ccmp.planners.online.presets import Options, make_planner
-from ccmp.planners.online.traffic.planner import TrafficPlanner
 from ccmp.playback.measures import measure
 from tests.planners.online.orders import dispatch, motion_until, orders_from, with_another_future
 from tests.random_sites import random_site
@@ -67,11 +67,12 @@ def test_the_backlog_stays_bounded_below_the_ideal_rate():
 
 
 def test_shunting_alone_serves_every_order(monkeypatch):
-    def assign_only(planner, now, afresh):
-        planner._assign(now)
+    def assign_only(router, robots, assign=None, afresh=False):
+        if assign:
+            assign()
         return False
 
-    monkeypatch.setattr(TrafficPlanner, "_revise", assign_only)
+    monkeypatch.setattr(Router, "_try", assign_only)
     for seed in (1, 5, 97):
         site, workload = random_site(seed, short_roads=True)
         assert dispatch(site, orders_from(workload, most_units=8), "traffic", robots=20).robots > 1
@@ -124,6 +125,11 @@ def test_the_flow_is_solved_again_when_demand_moves():
     assert planner.details()["flows_solved"] > solved
 
 
-def test_batteries_are_left_to_another_planner():
-    with pytest.raises(UnservableError, match="--planner modular"):
-        make_planner("traffic", loop(robot=Robot(battery=Battery(100, 10))), Options(robots=1))
+def test_a_battery_that_runs_out_with_no_charger_is_refused():
+    with pytest.raises(UnservableError, match="no charger"):
+        dispatch(
+            loop(robot=Robot(battery=Battery(100, 10))),
+            orders_from(Workload({"nut": 9})),
+            "traffic",
+            robots=1,
+        )

@@ -12,7 +12,7 @@ import pytest
 from ccmp.model import UNLIMITED, Mode, Road, Robot, Shelf, Station, UnservableError, Workload, box
 from ccmp.model.durations import parse_duration
 from ccmp.planners.pipeline import compile_traffic
-from ccmp.planners.rolling import job, work
+from ccmp.planners.rolling import booking, parameters
 from ccmp.solvers import choose_solver
 from tests.random_sites import random_site
 from tests.sites import loop
@@ -36,9 +36,8 @@ def ring(points, **changes):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(work, "_LEAST_BLOCK", 20)
-    monkeypatch.setattr(work, "_UNITS_A_ROBOT", 2)
-    monkeypatch.setattr(work, "_UNITS_A_BIN", 2)
+    blocks = parameters.BlockParameters(least_units=20, least_routed_units=20, units_a_robot=2, units_a_bin=2)
+    monkeypatch.setattr(parameters, "ROLLING", replace(parameters.ROLLING, blocks=blocks))
 
 
 def test_one_robot_wastes_no_time():
@@ -182,9 +181,7 @@ def test_a_time_limit_too_short_gets_its_cause_and_one_that_is_met(robots, cause
 
 def test_arrays_that_start_too_small_grow(monkeypatch):
     roomy = planned(loop(), {"nut": 80}, robots=8)[0].makespan
-    monkeypatch.setattr(job, "_STEPS_A_TRIP", 0)
-    monkeypatch.setattr(job, "_INTERVALS_A_RESOURCE", 2)
-    monkeypatch.setattr(job, "_LABELS_A_NODE", 0.1)
+    monkeypatch.setattr(booking, "STEPS_A_TRIP", 0)
     assert planned(loop(), {"nut": 80}, robots=8)[0].makespan == pytest.approx(roomy, rel=0.05)
 
 

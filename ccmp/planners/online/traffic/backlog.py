@@ -8,20 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ccmp.engine.graph import Floats, Indices
 from ccmp.model.task import Task
 from ccmp.planners.online.stock import Stock
-from ccmp.planners.online.traffic.chores import End, Line
-from ccmp.planners.online.traffic.tariff import Costs, Nodes, Tariff
+from ccmp.planners.online.traffic.costs import PricedCosts
+from ccmp.planners.online.traffic.lines import LineEnd, OpenLine
+from ccmp.planners.online.traffic.parameters import TRAFFIC
 from ccmp.planners.online.traffic.turns import Turns
-
-_CHOICE = 4
-"""Lines on offer for each robot. The others wait their turn."""
-_AGEING = 0.05
-"""The seconds of driving that a robot gives up for a unit that is a second more urgent."""
-_PASSED = 16
-"""The most orders that a later one may pass, on its way to a station that takes one at a time."""
-_PATIENCE = 10
-"""An order with no due time counts as due so many trips after its release."""
 
 
 class Free(NamedTuple):
@@ -35,13 +28,13 @@ class Free(NamedTuple):
 class Menu(NamedTuple):
     """Where some lines can be picked. The stops of line `k` are the `nodes` from `firsts[k]` on."""
 
-    lines: Sequence[Line]
-    firsts: Nodes
-    nodes: Nodes
-    costs: Costs
+    lines: Sequence[OpenLine]
+    firsts: Indices
+    nodes: Indices
+    costs: Floats
     """Of the rest of the trip, with an allowance for urgency."""
 
-    def line_at(self, node: int) -> Line:
+    def line_at(self, node: int) -> OpenLine:
         """The line that is cheapest on this node."""
         stop = np.where(self.nodes == node, self.costs, np.inf).argmin()
         return self.lines[int(np.searchsorted(self.firsts, stop, side="right")) - 1]
@@ -52,63 +45,72 @@ class Backlog:
 
     def __init__(self, robots: int, *, in_turn: bool) -> None:
         self.units = 0
-        self._most_offers, self._turns = _CHOICE * robots, Turns() if in_turn else None
-        self._waiting: list[tuple[float, int, list[Line]]] = []
-        self._offers: list[Line] = []
+        self._most_offers, self._turns = TRAFFIC.choice * robots, Turns() if in_turn else None
+        self._waiting: list[tuple[float, int, list[OpenLine]]] = []
+        self._offers: list[OpenLine] = []
         self._numbers = count()
 
     def add(self, tasks: Sequence[Task], trip_time: float) -> None:
         order = tasks[0].order
-        deadline = order.release + _PATIENCE * trip_time if order.due is None else order.due
-        lines = [Line(t, End(t.origins), End(t.destinations), deadline, n) for t, n in Counter(tasks).items()]
+        deadline = order.release + TRAFFIC.patience * trip_time if order.due is None else order.due
+        lines = [
+            OpenLine(t, LineEnd(t.origins), LineEnd(t.destinations), deadline, n)
+            for t, n in Counter(tasks).items()
+        ]
         insort(self._waiting, (deadline, next(self._numbers), lines))
         self.units += len(tasks)
 
     def assign(
-        self, free: Sequence[Free], tariff: Tariff, stock: Stock, now: float
-    ) -> Iterator[tuple[int, Line]]:
+        self, free: Sequence[Free], costs: PricedCosts, stock: Stock, now: float
+    ) -> Iterator[tuple[int, OpenLine]]:
         """Give robots a unit each, the cheapest pair first."""
-        self._offer(tariff, now)
+        self._offer(costs, now)
         if not (self._offers and free):
             return
-        menu = _menu(self._offers[: self._most_offers], tariff, stock)
-        ways = np.array([time + tariff.from_node(node)[menu.nodes] for _, node, time in free])
-        costs = np.minimum.reduceat(ways + menu.costs, menu.firsts, axis=1)
+        menu = _menu(self._offers[: self._most_offers], costs, stock)
+        ways = np.array([time + costs.from_node(node)[menu.nodes] for _, node, time in free])
+        pairs = np.minimum.reduceat(ways + menu.costs, menu.firsts, axis=1)
         for _ in range(min(len(free), sum(line.units for line in menu.lines))):
-            row, column = divmod(int(costs.argmin()), len(menu.lines))
-            line, costs[row] = menu.lines[column], np.inf
-            self._give(line, 1)
+            row, column = divmod(int(pairs.argmin()), len(menu.lines))
+            line, pairs[row] = menu.lines[column], np.inf
+            self.give(line)
             if not line.units:
-                costs[:, column] = np.inf
+                pairs[:, column] = np.inf
             yield free[row].robot, line
 
-    def menu(self, own: Line, tariff: Tariff, stock: Stock, *, firm: bool) -> Menu:
+    def menu(self, own: OpenLine, costs: PricedCosts, stock: Stock) -> Menu:
         """A robot's line, and those that it may swap for it: from other shelves to the same stations."""
-        offers = () if firm or self._turns else self._offers[: self._most_offers]
+        offers = () if self._turns else self._offers[: self._most_offers]
         alike = (
             line for line in offers if line.destination == own.destination and line.origin.places[0].at_shelf
         )
-        return _menu([own, *alike], tariff, stock)
+        return _menu([own, *alike], costs, stock)
 
-    def swap(self, own: Line, other: Line) -> None:
+    def swap(self, own: OpenLine, other: OpenLine) -> None:
         if other is not own:
-            self._give(other, 1)
-            self._give(own, -1)
+            self.give(other)
+            self.give(own, -1)
 
-    def _offer(self, tariff: Tariff, now: float) -> None:
+    def _offer(self, costs: PricedCosts, now: float) -> None:
         """An order that waits for a station may be passed, unless it is due."""
         passed = 0
-        while passed < min(len(self._waiting), _PASSED) and len(self._offers) < self._most_offers:
+        while passed < min(len(self._waiting), TRAFFIC.passed) and len(self._offers) < self._most_offers:
             deadline, _, lines = self._waiting[passed]
-            due = deadline < now + 2 * tariff.trip_time
-            if self._turns is None or self._turns.take(lines, tariff, now, choosy=not due):
+            due = deadline < now + 2 * costs.trip_time
+            if self._turns is None or self._turns.take(lines, costs, now, choosy=not due):
                 self._offers += self._waiting.pop(passed)[2]
             elif due:
                 return
             else:
                 passed += 1
 
-    def _give(self, line: Line, units: int) -> None:
+    def companions(self, own: OpenLine) -> list[OpenLine]:
+        """The lines on offer that may share a robot with this: if stations take turns, its order's."""
+        offers = self._offers[: self._most_offers]
+        return [line for line in offers if not self._turns or line.task.order is own.task.order]
+
+    def give(self, line: OpenLine, units: int = 1) -> None:
+        """Take units of a line off offer, or put them back."""
         if not line.units:
             self._offers.insert(0, line)
         line.units, self.units = line.units - units, self.units - units
@@ -118,11 +120,11 @@ class Backlog:
             turn.unassigned -= units
 
 
-def _menu(lines: Sequence[Line], tariff: Tariff, stock: Stock) -> Menu:
+def _menu(lines: Sequence[OpenLine], costs: PricedCosts, stock: Stock) -> Menu:
     starts = [
-        tariff.starts(stock.open(line.task, line.origin.places), line.destination.places) for line in lines
+        costs.starts(stock.open(line.task, line.origin.places), line.destination.places) for line in lines
     ]
-    nodes, costs = (np.concatenate(column) for column in zip(*starts, strict=True))
+    nodes, rest = (np.concatenate(column) for column in zip(*starts, strict=True))
     counts = np.array([len(own) for own, _ in starts])
     slack = np.array([line.deadline for line in lines]) - lines[0].deadline
-    return Menu(lines, np.cumsum(counts) - counts, nodes, costs + np.repeat(_AGEING * slack, counts))
+    return Menu(lines, np.cumsum(counts) - counts, nodes, rest + np.repeat(TRAFFIC.ageing * slack, counts))

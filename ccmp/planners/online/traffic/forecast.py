@@ -1,84 +1,125 @@
 """The flow, solved again whenever the open orders have changed enough to move its prices."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from ccmp.flow.old.prices import Prices, price_traffic
-from ccmp.flow.supply import Zone
+from ccmp.engine.floor import Floor
+from ccmp.flow.network import FlowNetwork, Zone, flow_network
+from ccmp.flow.prices import Prices, price_traffic
+from ccmp.model import Kind
 from ccmp.model.task import Task
-from ccmp.planners.online.traffic.tariff import Tariff
-from ccmp.planners.online.traffic.yard import Yard
-from ccmp.planners.rolling.homes import rank_homes
-from ccmp.planners.rolling.job import Floor
-from ccmp.planners.rolling.market import zone_of
-from ccmp.planners.rolling.outlook import up_to_the_knee
+from ccmp.model.workload import Route
+from ccmp.planners.online.traffic.costs import PricedCosts
+from ccmp.planners.online.traffic.parameters import TRAFFIC
+from ccmp.planners.pricing import up_to_the_knee
+from ccmp.planners.rolling.homes import rank_nodes
+from ccmp.planners.rolling.work import shelf_bin, transport_bin
+from ccmp.planners.scope import reachable_layout
 from ccmp.solvers import choose_solver
 
 _SCALE = 100_000
 """The units that a mix of demand is scaled to."""
-_MEMORY = 10
-"""Units for each robot: about so many recent ones make the mix, on top of the backlog."""
-_PRIOR = 0.2
-"""The weight of even demand on every shelf, as a share of that memory. It gives every zone a price."""
-_SHIFT = 0.1
-"""The share of the demand that must have moved between zones, beyond what chance explains."""
-_LOAD_FACTOR = 2.0
-_ROOM = 0.4
-"""The share of the places to stand that the fleet may fill. The rest is for getting out of the way."""
+
+Source = Zone | Route
+"""Where units come from: some shelves that serve any station, or a transport between two places."""
 
 
-class Forecast:
-    """Expects demand like that of the backlog and the latest orders, and as many robots as it keeps busy."""
+class DemandForecast:
+    """Expects demand like that of the backlog and the latest orders, and as many robots as it keeps busy.
 
-    def __init__(self, floor: Floor, yard: Yard, allowed: int) -> None:
-        self._floor, self._solver = floor, choose_solver("highs")
-        stops = {name: bin_ for name, bin_ in floor.roadmap.shelf_stops.items() if bin_}
-        shelves = Counter(map(zone_of, stops.values()))
-        self._zones: list[Zone] = list(shelves)
-        number = {zone: index for index, zone in enumerate(self._zones)}
-        self._zone_of = {name: number[zone_of(bin_)] for name, bin_ in stops.items()}
-        self._even = np.array(list(shelves.values())) / len(stops)
-        self.solved = 0
+    Before any order it expects as much of every shelf or, with none, a round of the stations.
+    """
 
-        most = min(allowed, floor.roadmap.rest_nodes)
-        most = up_to_the_knee(most, lambda robots: self._price(self._even, robots))
-        prices = self._price(self._even, most)
-        bins = Counter(stops.values())
-        ranked = rank_homes(floor, list(bins), np.array(list(bins.values())), prices)
-        self.homes = yard.apart([*floor.roadmap.parking, *ranked])
-        del self.homes[min(most, max(int(_ROOM * len(self.homes)), len(floor.roadmap.parking), 1)) :]
+    def __init__(self, floor: Floor) -> None:
+        self._floor, self._solver, self.solved = floor, choose_solver("highs"), 0
+        self._layout = reachable_layout(floor)
+        shelves, stations = floor.reached(Kind.SHELF), floor.reached(Kind.STATION)
+        self._stocked = bool(shelves and stations)
+        names = [] if self._stocked else [place.name for place in stations or shelves]
+        ring = [Route(*pair) for pair in pairwise([*names[: TRAFFIC.routes], *names[:1]])]
+        self._network = network = flow_network(self._layout, stocked=self._stocked, routes=ring)
+        self._zone_of = {shelf: network.shelf_zone(shelf.name) for shelf in shelves if self._stocked}
+        self._bins = Counter(shelf_bin(floor, network, shelf.name) for shelf in self._zone_of)
+        self._bins.update(transport_bin(floor, network, route, 0) for route in ring)
+        self._parts = self._split()
+        sources = Counter[Source]([*self._zone_of.values(), *ring])
+        self._even = {source: count / sources.total() for source, count in sources.items()}
+        self._recent: dict[Source, float] = {}
+        self._mix, self._since, self._weight = self._even, 0, 1.0
 
-        self.tariff = Tariff(floor, prices)
-        self._mix, self._busy = self._even, len(self.homes)
-        self._recent = np.zeros(len(self._zones))
-        self._since = 0
+    def useful(self, allowed: int) -> int:
+        """So many robots, or fewer if the rest would only queue."""
+        most, one_way = min(allowed, self._floor.stands), self._floor.graph.lines.edges["one_way"].all()
+        return up_to_the_knee(most, lambda robots: self._price(self._even, robots), 2 if one_way else 1)
+
+    def begin(self, robots: int) -> list[int]:
+        """Price the traffic of this fleet, and return the nodes, the best to start on first."""
+        self._fleet = self._busy = robots
+        self.costs = PricedCosts(self._floor, prices := self._price(self._even, robots))
+        return rank_nodes(self._floor, list(self._bins), np.array(list(self._bins.values())), prices)
 
     def note(self, tasks: Sequence[Task], backlog: int) -> None:
         """Count an order's units, which join so many that are not yet assigned."""
-        self._recent *= (1 - 1 / max(_MEMORY * len(self.homes), backlog, 2)) ** len(tasks)
+        self._weight /= (1 - 1 / max(TRAFFIC.memory * self._fleet, backlog, len(tasks), 2)) ** len(tasks)
+        if self._weight > _SCALE:  # new units weigh more and more, which spares ageing the old at each order
+            self._recent = {source: units / self._weight for source, units in self._recent.items()}
+            self._weight = 1.0
         self._since += len(tasks)
         for task, units in Counter(tasks).items():
-            if shelves := [place for place in task.origins + task.destinations if place.at_shelf]:
-                self._recent[self._zone_of[min(shelves, key=self.tariff.worth).name]] += units
+            source = self._source(task)
+            self._recent[source] = self._recent.get(source, 0.0) + units * self._weight
 
-    def update(self, open_units: int) -> None:
+    def update(self, open_units: int) -> bool:
         """Solve again if the mix or the load has moved, but at most once for each robot's worth of units."""
-        fleet = len(self.homes)
-        if self._since < 2 * fleet:
-            return
-        weights = self._recent + _PRIOR * _MEMORY * fleet * self._even
-        mix, busy = weights / weights.sum(), min(max(open_units, 1), fleet)
+        if self._since < 2 * self._fleet:
+            return False
+        routes = sorted((s for s in self._recent if isinstance(s, Route)), key=self._recent.__getitem__)
+        kept = self._even.keys() | set(routes[-TRAFFIC.routes :])
+        sources = [source for source in {**self._even, **self._recent} if source in kept]
+        recent, even, before = (
+            np.array([own.get(source, 0.0) for source in sources])
+            for own in (self._recent, self._even, self._mix)
+        )
+        weights = recent / self._weight + TRAFFIC.prior * TRAFFIC.memory * self._fleet * even
+        mix, busy = weights / weights.sum(), min(max(open_units, 1), self._fleet)
         chance = np.sqrt(mix / weights.sum()).sum() / 2
-        moved = abs(mix - self._mix).sum() / 2 > _SHIFT + chance
-        if moved or max(busy / self._busy, self._busy / busy) >= _LOAD_FACTOR:
-            self.tariff = Tariff(self._floor, self._price(mix, busy))
-            self._mix, self._busy, self._since = mix, busy, 0
+        moved = abs(mix - before).sum() / 2 > TRAFFIC.shift + chance
+        if not (moved or max(busy / self._busy, self._busy / busy) >= TRAFFIC.load_factor):
+            return False
+        self._mix, self._busy, self._since = dict(zip(sources, mix.tolist(), strict=True)), busy, 0
+        self.costs = PricedCosts(self._floor, self._price(self._mix, busy))
+        return True
 
-    def _price(self, mix: np.ndarray, robots: int) -> Prices:
+    def _source(self, task: Task) -> Source:
+        shelves = [place for place in task.origins + task.destinations if place.at_shelf]
+        if self._stocked and task.origins[0].at_shelf != task.destinations[0].at_shelf:
+            return self._zone_of[min(shelves, key=self.costs.worth)]
+        return Route(task.origins[0].name, task.destinations[0].name)
+
+    def _network_for(self, routes: Sequence[Route]) -> FlowNetwork:
+        if not set(routes) <= set(self._network.routes):
+            self._network = flow_network(self._layout, stocked=self._stocked, routes=routes)
+            self._parts = self._split()
+        return self._network
+
+    def _split(self) -> dict[Zone, Counter[Zone]]:
+        """The shelves of each first zone, by their zone now. Other transports cut the links elsewhere."""
+        parts: dict[Zone, Counter[Zone]] = defaultdict(Counter)
+        for shelf, zone in self._zone_of.items():
+            parts[zone][self._network.shelf_zone(shelf.name)] += 1
+        return parts
+
+    def _price(self, mix: dict[Source, float], robots: int) -> Prices:
         self.solved += 1
-        demand = {
-            zone: max(round(_SCALE * share), 1) for zone, share in zip(self._zones, mix.tolist(), strict=True)
-        }
-        return price_traffic(self._floor.roadmap.layout, self._floor.timing, demand, robots, self._solver)
+        network = self._network_for([source for source in mix if isinstance(source, Route)])
+        demand: Counter[Zone] = Counter()
+        for source, share in mix.items():
+            zones = (
+                Counter([network.route_zone(source)]) if isinstance(source, Route) else self._parts[source]
+            )
+            for zone, part in zones.items():
+                demand[zone] += max(round(_SCALE * share * part / zones.total()), 1)
+        return price_traffic(network, demand, robots, self._solver)

@@ -1,143 +1,103 @@
-"""When to revise the timetable, and what to do if a revision fails."""
+"""The traffic planner: when to revise the itineraries, and which robots are given work."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
+from ccmp.engine.floor import build_floor
+from ccmp.engine.holding import Survey
 from ccmp.engine.plan_builder import PlanBuilder
-from ccmp.flow.old.timing import measure
-from ccmp.model import PlanningError, Site, UnservableError
-from ccmp.model.location import Kind, Location
+from ccmp.engine.router import Router, fleet_room
+from ccmp.engine.stages import CostModel
+from ccmp.flow.network import require_roads
+from ccmp.model import Kind, Location, Site
 from ccmp.model.task import Task
-from ccmp.planners.online.presets import Options, require_no_battery
+from ccmp.planners.online.presets import Options
 from ccmp.planners.online.stock import Stock
-from ccmp.planners.online.traffic.agendas import Agendas
 from ccmp.planners.online.traffic.backlog import Backlog, Free
-from ccmp.planners.online.traffic.chores import chores_of
-from ccmp.planners.online.traffic.forecast import Forecast
-from ccmp.planners.online.traffic.revision import Revision
-from ccmp.planners.online.traffic.shunting import Shunting
-from ccmp.planners.online.traffic.timetable import Timetable
-from ccmp.planners.online.traffic.yard import Yard
-from ccmp.planners.rolling.blocks import stretches_of
-from ccmp.planners.rolling.job import Floor
-from ccmp.planners.rolling.network import build_network
-from ccmp.planners.rolling.roadmap import build_roadmap
-from ccmp.planners.scope import traffic_layout
-
-_INTERVAL, _HORIZON = 0.1, 0.2
-"""As shares of a trip's time: the least between revisions, and how soon a robot must be free to get work."""
-_MOST_STALLS = 10
+from ccmp.planners.online.traffic.forecast import DemandForecast
+from ccmp.planners.online.traffic.loads import fill_up, stops_for
+from ccmp.planners.online.traffic.parameters import TRAFFIC
+from ccmp.planners.online.traffic.top_ups import TopUps
+from ccmp.planners.scope import within_reach
 
 
 class TrafficPlanner:
-    """Keeps a timetable that is safe for ever, and replaces it only with another that is."""
+    """Matches robots to units at the flow's prices. It uses no more robots than the floor has work for."""
 
     def __init__(self, site: Site, options: Options) -> None:
-        floor = _floor(site)
+        require_roads(site)
+        self._site, floor = site, build_floor(within_reach(site))
         self.one_at_a_time = bool(options.one_order_at_a_time)
-        self.reachable = [Location(name, Kind.STATION) for name in site.stations]
-        self.reachable += [
-            Location(name, Kind.SHELF) for name, stops in floor.roadmap.shelf_stops.items() if stops
-        ]
-        self._yard = Yard(floor)
-        self._forecast = Forecast(floor, self._yard, options.robots)
-        homes = self._forecast.homes
-        self._timetable = Timetable(floor, self._forecast.tariff.market, homes)
-        self._backlog = Backlog(len(homes), in_turn=self.one_at_a_time)
-        self._agendas = Agendas(self._timetable, self._backlog)
-        self._builder = PlanBuilder(site, len(homes))
+        self.reachable: Collection[Location] = floor.reached(Kind.STATION, Kind.SHELF)
+        self._forecast = forecast = DemandForecast(floor)
+        times, survey = CostModel(floor), Survey(floor)
+        holding = fleet_room(times, forecast.useful(options.robots), survey)
+        roomy = max(round(TRAFFIC.room * len(holding.poses)), len(floor.reached(Kind.PARKING)), 1)
+        if not holding.aside and holding.robots > roomy:
+            holding = fleet_room(times, roomy, survey)
+        points = dict.fromkeys(map(holding.point_of.get, forecast.begin(holding.robots)))
+        self._router = Router(
+            times, holding, [point for point in points if point is not None][: holding.robots]
+        )
+        self._steer()
+        self._backlog, self._top_ups = (
+            Backlog(holding.robots, in_turn=self.one_at_a_time),
+            TopUps(self._router),
+        )
         self._due, self._not_before = math.inf, 0.0
-        self._counts = Counter(revisions=0, failed_revisions=0, call_backs=0, shuntings=0)
-        self._stalls = 0
 
     def release(self, tasks: Sequence[Task], now: float) -> None:
         self._forecast.note(tasks, self._backlog.units)
-        self._backlog.add(tasks, self._forecast.tariff.trip_time)
+        self._backlog.add(tasks, self._forecast.costs.trip_time)
         self._due = min(self._due, max(now, self._not_before))
 
     def next_decision(self) -> float:
-        return self._due
+        return min(self._due, self._router.due())
 
     def decide(self, now: float, stock: Stock) -> None:
-        agendas = self._agendas
-        agendas.stock = stock
-        self._timetable.advance(now)
-        agendas.settle(self._builder, now)
-        self._forecast.update(self._backlog.units + sum(map(bool, agendas.booked)))
-        self._not_before = now + _INTERVAL * self._forecast.tariff.trip_time
-        if self._revise(now, afresh=True) or self._revise(now, afresh=False) or self._shunt():
-            self._stalls = 0
-        else:
-            self._stall()
-        self._due = self._not_before if self._backlog.units or any(agendas.open) else math.inf
+        router = self._router
+        router.advance(now)
+        if self._forecast.update(self._backlog.units + sum(map(bool, router.agendas.booked))):
+            self._steer()
+        if self._backlog.units:
+            self._top_ups.recall()
+        self._not_before = now + TRAFFIC.interval * self._forecast.costs.trip_time
+        router.revise(partial(self._assign, now, stock), afresh=True)
+        self._due = math.inf
+        if self._backlog.units:
+            soonest = min(router.free(robot)[1] for robot in range(len(router.fleet)))
+            self._due = max(self._not_before, soonest - self._forecast.costs.trip_time)
 
     def plan_builder(self) -> PlanBuilder:
-        self._agendas.settle(self._builder, math.inf)
-        for robot in range(len(self._timetable.steps)):
-            steps = self._timetable.history(robot)
-            self._builder.set_motion(
-                robot, stretches_of(self._timetable.floor.roadmap, steps, robot, math.inf)
-            )
-        return self._builder
+        builder = self._router.plan_builder()
+        builder.site = self._site
+        return builder
 
     def details(self) -> Mapping[str, float]:
-        return {**self._counts, "flows_solved": self._forecast.solved}
+        return {**self._router.counts, "flows_solved": self._forecast.solved}
 
-    def _revise(self, now: float, *, afresh: bool) -> bool:
-        """`afresh`, the ways by which robots would get aside are given up, so that work goes first."""
-        agendas, before = self._agendas, self._agendas.copy()
-        for robot in range(len(agendas.open)) if afresh else ():
-            agendas.cut(robot, agendas.steps_for_work(robot))
-        revision = Revision(self._yard, agendas, self._forecast.tariff, partial(self._assign, now))
-        if not (succeeded := revision.run()):
-            agendas.restore(*before)
-        self._counts.update(
-            revisions=1, failed_revisions=not succeeded, call_backs=revision.call_backs.total()
+    def _steer(self) -> None:
+        costs = self._forecast.costs
+        self._router.steer(costs, costs.trip_time, TRAFFIC.in_traffic * costs.trip_time * costs.traffic())
+
+    def _assign(self, now: float, stock: Stock) -> bool:
+        """Give work to robots that have no open stop and will soon be free, or send them to charge."""
+        router, backlog, costs = self._router, self._backlog, self._forecast.costs
+        if not (backlog.units or router.agendas.reserve.chargers):
+            return False
+        by = now + TRAFFIC.horizon * costs.trip_time
+        soon = (
+            robot
+            for robot, booked in enumerate(router.agendas.booked)
+            if not (router.agendas.open[robot] or (booked and booked[-1].visit and booked[-1].visit.end > by))
         )
-        return succeeded
-
-    def _shunt(self) -> bool:
-        self._counts.update(shuntings=1)
-        return Shunting(self._yard, self._agendas, self._forecast.tariff).run()
-
-    def _stall(self) -> None:
-        """Try again when the fleet has come to rest."""
-        self._stalls += 1
-        self._not_before = max(self._not_before, float(self._timetable.robots["time"].max()))
-        if self._stalls > _MOST_STALLS:
-            raise PlanningError(
-                f"The {len(self._timetable.steps)} robots shut each other in at "
-                f"{self._timetable.now:,.0f} s. Allow fewer --robots, or lengthen the shortest roads."
-            )
-
-    def _assign(self, now: float) -> bool:
-        """Give a unit to robots that have no open chore and will soon be free."""
-        agendas, tariff, free = self._agendas, self._forecast.tariff, []
-        for robot, steps in enumerate(self._timetable.steps if self._backlog.units else ()):
-            booked = agendas.booked[robot]
-            if not agendas.open[robot] and not (
-                booked and booked[-1].step.end > now + _HORIZON * tariff.trip_time
-            ):
-                last = steps[agendas.steps_for_work(robot) - 1]
-                free.append(Free(robot, last.node, max(last.end, now)))
-        pairs = list(self._backlog.assign(free, tariff, agendas.stock, now))
+        free = {robot: place for robot in soon if (place := Free(robot, *router.free(robot))).time <= by}
+        charging = self._top_ups.send(list(free), busy=bool(backlog.units))
+        pairs = list(
+            backlog.assign([free[robot] for robot in free if robot not in charging], costs, stock, now)
+        )
         for robot, line in pairs:
-            agendas.open[robot] += chores_of(line)
-        return bool(pairs)
-
-
-def _floor(site: Site) -> Floor:
-    """Stations may be used both ways, so each visit is allowed the longer of the two handling times."""
-    require_no_battery(site, "traffic")
-    layout = traffic_layout(site)
-    if not any(layout.shelf_spans.values()):
-        raise UnservableError("The traffic planner needs a shelf that a road reaches. Try another --planner.")
-    roadmap, robot = build_roadmap(layout), layout.site.robot
-    longer = max(robot.pick_time, robot.drop_time)
-    slowest = replace(layout.site, robot=replace(robot, pick_time=longer, drop_time=longer))
-    return Floor(
-        roadmap, build_network(replace(roadmap, layout=replace(layout, site=slowest))), measure(layout)
-    )
+            fill_up(lines := [line], free[robot].node, router.times, backlog, stock)
+            router.add(robot, stops_for(lines, free[robot].node, router.times, backlog, stock))
+        return bool(pairs or charging)

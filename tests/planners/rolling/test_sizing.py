@@ -3,7 +3,7 @@ from itertools import pairwise
 
 import pytest
 
-from ccmp.planners.rolling.fleet import fastest, fewest_within
+from ccmp.planners.rolling.sizing import fastest, fewest_within
 
 
 class Curve:
