@@ -1,4 +1,4 @@
-"""Our version of the CCMP paper's Table II: plan length beside grid planners. See docs/compare.md.
+"""Our version of the CCMP paper's Table II: plan length beside grid planners. See docs/guides/compare.md.
 
     python benchmarks/baselines.py FOLDER [--sites NAME ...] [--units N ...]
 

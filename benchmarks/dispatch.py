@@ -1,4 +1,4 @@
-"""Reproduce the figures of the `traffic` planner in docs/dispatch.md, and of charging in docs/batteries.md.
+"""Measure the `traffic` planner under load and on random sites, and the cost of charging.
 
 python benchmarks/dispatch.py [load] [random_sites] [batteries] [--keep FOLDER]
 """

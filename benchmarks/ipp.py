@@ -1,4 +1,4 @@
-"""Reproduce the figures in docs/ipp.md, as a Markdown table.
+"""Reproduce the figures in docs/internals/ipp.md, as a Markdown table.
 
     python benchmarks/ipp.py [--instances N] [VARIANT ...]
 

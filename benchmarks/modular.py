@@ -71,7 +71,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("scenarios", nargs="*", default=names)
     parser.add_argument("--hours", type=float, default=48.0, help="the battery is scaled in proportion")
-    parser.add_argument("--tables", nargs="+", choices=TABLES, help="those of docs/modular.md")
+    parser.add_argument("--tables", nargs="+", choices=TABLES, help="those of docs/internals/modular.md")
     parser.add_argument("--methods", nargs="+", default=["penalty/adaptive/cooperative"])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--load", type=float, default=1.0, help="a multiple of the thesis's rate")

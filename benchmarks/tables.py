@@ -1,4 +1,4 @@
-"""Reproduce the figures in docs/tables.md: reading long tables, and refusing those over the limits.
+"""Reproduce the figures in docs/reference/tables.md: reading long tables, and refusing those over the limits.
 
     python benchmarks/tables.py [WORD ...]
 

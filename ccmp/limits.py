@@ -1,4 +1,4 @@
-"""The most that ccmp reads. docs/limits.md lists these beside the largest real use.
+"""The most that ccmp reads. docs/reference/limits.md lists these beside the largest real use.
 
 They turn a wrong or runaway file into a quick refusal. Raising one is safe; lowering one refuses files that
 used to open.

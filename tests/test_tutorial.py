@@ -1,4 +1,4 @@
-"""Follow docs/tutorial.md as a reader would.
+"""Follow docs/guides/tutorial.md as a reader would.
 
 `python -m tests.test_tutorial` rewrites the page's outputs and pictures from a fresh run.
 """
@@ -17,7 +17,7 @@ from PIL import Image
 import ccmp
 from ccmp.model.durations import parse_duration
 
-PAGE = Path(__file__).parent.parent / "docs" / "tutorial.md"
+PAGE = Path(__file__).parent.parent / "docs/guides/tutorial.md"
 BLOCK = re.compile(r'^```(?P<kind>\w+)(?: title="(?P<file>.+)")?\n(?P<body>(?s:.*?))^```$', re.MULTILINE)
 COMMAND = re.compile(r"^\$ (.+)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 FIGURE = re.compile(r"(?<![\w.])((?:\d+[dhms])+|\d[\d,]*(?:\.\d+)?%?)(?!\w)")
@@ -32,7 +32,7 @@ class Reader:
         self.folder.mkdir()
         (root / "gurobipy.py").write_text("raise ImportError\n")
         self._environment = os.environ | {
-            "PYTHONPATH": f"{root}{os.pathsep}{PAGE.parents[1]}",
+            "PYTHONPATH": f"{root}{os.pathsep}{PAGE.parents[2]}",
             "PYTHONUTF8": "1",
         }
 

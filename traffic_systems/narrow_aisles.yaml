@@ -1,4 +1,4 @@
-# A cramped store for large, slow robots, after the fourth layout of the IPP paper (see docs/ipp.md).
+# A cramped store for large, slow robots, after the fourth layout of the IPP paper (see docs/internals/ipp.md).
 # The paper gives no dimensions, so these are our own. Try it with
 #
 #     ccmp dispatch workloads/narrow_aisles.orders.csv --site traffic_systems/narrow_aisles.yaml \

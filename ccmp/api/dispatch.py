@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class PlannerOptions(TypedDict, total=False):
-    """The options that only some planners take. docs/dispatch.md says which."""
+    """The options that only some planners take. docs/guides/dispatch.md says which."""
 
     seed: int | None
     one_order_at_a_time: bool

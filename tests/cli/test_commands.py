@@ -195,7 +195,7 @@ def test_a_site_exports_to_lif(project):
 
 
 def test_the_public_api_is_documented():
-    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     functions = [name for name in ccmp.__all__ if name[0].islower()]
     assert len(functions) == 21
     assert all(f"`{name}`" in manual and getattr(ccmp, name).__doc__ for name in functions)

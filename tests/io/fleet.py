@@ -14,7 +14,7 @@ STEP = 0.25
 
 
 def is_met(wait, state):
-    """The rule of docs/vda5050.md."""
+    """The rule of docs/reference/vda5050.md."""
     if state["orderId"] != wait["orderId"]:
         return number(state["orderId"]) > number(wait["orderId"])
     passed = state["lastNodeSequenceId"] >= wait["sequenceId"] and all(

@@ -49,7 +49,7 @@ def test_an_input_over_a_limit_is_refused_with_the_file_the_limit_and_a_fix(monk
 
 
 def test_the_manual_states_every_limit():
-    manual = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/limits.md").read_text(encoding="utf-8")
     rows = {name: row for row in manual.splitlines() for name in re.findall(r"`([A-Z_]+)`", row)}
     for name, value in vars(limits).items():
         if name.isupper():

@@ -65,7 +65,7 @@ def test_importing_the_verifier_loads_neither_numba_nor_shapely():
 
 
 def test_the_manual_lists_every_rule():
-    manual = (Path(__file__).parents[2] / "docs" / "verification.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/internals/verification.md").read_text(encoding="utf-8")
     assert [rule for rule in Rule if f"| `{rule}` |" not in manual] == []
 
 

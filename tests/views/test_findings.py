@@ -31,7 +31,7 @@ PLACELESS = {
 
 
 def test_the_faulty_sites_have_every_documented_kind_of_finding_with_a_place():
-    tables, _ = (ROOT / "docs/layout-rules.md").read_text(encoding="utf-8").split("## Two-way")
+    tables, _ = (ROOT / "docs/reference/layout-rules.md").read_text(encoding="utf-8").split("## Two-way")
     documented = re.findall("`(.+?)`", "".join(re.findall(r"^\| (`[^|]+)\|", tables, re.MULTILINE)))
     found = {finding.code for site in (FAULTY, FAULTY_STOPS) for finding in validate_site(site)}
     assert found == set(documented) - PLACELESS

@@ -1,4 +1,4 @@
-"""Write and read plan files. docs/plan-file.md specifies the format."""
+"""Write and read plan files. docs/reference/plan-file.md specifies the format."""
 
 import os
 from collections.abc import Callable, Iterator

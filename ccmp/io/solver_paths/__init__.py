@@ -1,4 +1,4 @@
-"""The path files of grid solvers. docs/follow.md describes each form."""
+"""The path files of grid solvers. docs/guides/follow.md describes each form."""
 
 from pathlib import Path
 

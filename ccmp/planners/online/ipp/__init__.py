@@ -1,4 +1,4 @@
-"""Interleaved prioritised planning with VP*, for large robots in narrow aisles. See docs/ipp.md."""
+"""Interleaved prioritised planning with VP*, for large robots in narrow aisles. See docs/internals/ipp.md."""
 
 from ccmp.model import InputError, Site
 from ccmp.planners.online.ipp.planner import InterleavedPlanner
