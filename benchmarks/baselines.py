@@ -1,6 +1,6 @@
-"""Our version of the CCMP paper's Table II: plan length beside grid planners. See docs/guides/compare.md.
+"""Our version of the CCMP paper's Table II: plan length beside grid planners.
 
-    python benchmarks/baselines.py FOLDER [--sites NAME ...] [--units N ...]
+    python benchmarks/baselines.py FOLDER [--sites NAME ...] [--units N ...] [--publish]
 
 Each case has a folder, such as `FOLDER/warehouse1.1000`. What is in it already is used again, so delete it to
 measure afresh. For an outside solver it gets, in RHCR's formats:
@@ -19,10 +19,12 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
+from itertools import chain
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from results import add_publish_flag, print_table
 
 import ccmp
 from ccmp.execution.steps.board import Board
@@ -263,14 +265,14 @@ def main() -> None:
     )
     parser.add_argument("folder", type=Path)
     parser.add_argument("--sites", nargs="+", choices=FLEETS, default=list(FLEETS))
-    parser.add_argument("--units", nargs="+", type=int, default=[100, 1_000, 10_000])
+    parser.add_argument("--units", nargs="+", type=int, default=[100, 1_000])
+    add_publish_flag(parser)
     arguments = parser.parse_args()
     baselines = [f"{planner}, {execution}" for planner in ("grid", "RHCR") for execution in EXECUTIONS]
-    header = ["site", "units", "robots (periodic)", "rolling (s)", "periodic", *baselines]
-    print(f"| {' | '.join(header)} |\n{'|---' * len(header)}|")
-    for floor in map(Floor, arguments.sites):
-        for units in arguments.units:
-            print(f"| {' | '.join(row(Case(floor, units, arguments.folder)))} |", flush=True)
+    header = ("site", "units", "robots (periodic)", "rolling (s)", "periodic", *baselines)
+    floors = map(Floor, arguments.sites)
+    rows = (tuple(row(Case(floor, units, arguments.folder))) for floor in floors for units in arguments.units)
+    print_table(chain([header], rows), "baselines" if arguments.publish else None)
 
 
 if __name__ == "__main__":

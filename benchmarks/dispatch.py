@@ -1,6 +1,6 @@
 """Measure the `traffic` planner under load and on random sites, and the cost of charging.
 
-python benchmarks/dispatch.py [load] [random_sites] [batteries] [--keep FOLDER]
+python benchmarks/dispatch.py [load] [random_sites] [batteries] [--keep FOLDER] [--publish]
 """
 
 import argparse
@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from results import Row, add_publish_flag, print_table
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))  # for the tests' generators of sites and orders
@@ -32,8 +33,6 @@ from tests.sites import with_charging_lane  # noqa: E402
 ROBOTS, UNITS_AN_ORDER = 40, 2
 SITE = ROOT / "traffic_systems/warehouse1.yaml"
 THESIS_BATTERY = Battery(run_time=32_072, charge_time=9_597)
-
-Row = tuple[object, ...]
 
 
 def load(keep: Path | None) -> Iterator[Row]:
@@ -106,10 +105,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="|".join(suites))
     parser.add_argument("--keep", type=Path, help="a folder for the plans")
+    add_publish_flag(parser)
     arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(suites):
+        parser.error(f"no suite is named {min(unknown)}; choose from {', '.join(suites)}")
+    site, workload = random_site(0)
+    dispatch(site, orders_from(workload, most_units=20), "traffic", robots=3)  # compiles the kernels
     for name in arguments.suites or suites:
-        for row in suites[name](arguments.keep):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
+        print_table(suites[name](arguments.keep), f"dispatch-{name}" if arguments.publish else None)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Size, time and memory of each export, for a window and for one ten times as long.
 
-python benchmarks/exports.py PLAN [--start S] [--window S] [--formats csv,gif]
+python benchmarks/exports.py PLAN [--start S] [--window S] [--formats csv,gif] [--publish]
 
 Each export runs in a process of its own. CPU seconds include ffmpeg's; memory is the larger of the two peaks.
 """
@@ -10,14 +10,17 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from results import add_publish_flag, print_table
 
 from ccmp.api import export_jobs
 from ccmp.io.plan.file import read_plan
 from ccmp.model import silent
 
-FORMATS = "csv,events,instructions,parquet,mcap,gif,mp4"
+FORMATS = "csv,events,instructions,parquet,mcap,vda5050,gif,mp4"
+ANIMATIONS, SHORTER = ("gif", "mp4"), 60
+"""Their windows are so many times shorter."""
 
 
 def estimate(plan, form, start, end):
@@ -35,18 +38,16 @@ def estimate(plan, form, start, end):
 
 
 def measure(plan, form, start, end):
-    """The file's bytes, wall seconds, CPU seconds and peak megabytes."""
+    """The file's bytes, CPU seconds and peak megabytes."""
     with tempfile.TemporaryDirectory() as folder:
         output, log = Path(folder, "export"), Path(folder, "log")
         options = ["--format", form, "--start", str(start), "--end", str(end), "--max-size", "1TB"]
-        began = time.perf_counter()
         with log.open("wb") as errors:
             command = [sys.executable, "-m", "ccmp", "export", plan, *options, "-o", output]
             _, status, usage = os.wait4(subprocess.Popen(command, stderr=errors).pid, 0)
         if status:
             sys.exit(log.read_text())
-        seconds = time.perf_counter() - began
-        return output.stat().st_size, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+        return output.stat().st_size, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def main():
@@ -55,19 +56,20 @@ def main():
     parser.add_argument("--start", type=float, default=0.0)
     parser.add_argument("--window", type=float, default=600.0)
     parser.add_argument("--formats", default=FORMATS)
+    add_publish_flag(parser)
     args = parser.parse_args()
     cases = [
-        (form, args.start, args.start + length)
+        (form, args.start, args.start + length / (SHORTER if form in ANIMATIONS else 1))
         for form in args.formats.split(",")
         for length in (args.window, 10 * args.window)
     ]
     results = [measure(args.plan, *case) for case in cases]  # first: a child's peak starts from its parent's
     plan = read_plan(args.plan)
-    print("| format | window (s) | file (MB) | estimate (MB) | seconds | CPU seconds | memory (MB) |")
-    print("|---|---|---|---|---|---|---|")
-    for (form, start, end), (size, seconds, cpu, memory) in zip(cases, results, strict=True):
-        sizes = f"{size / 1e6:.3g} | {estimate(plan, form, start, end) / 1e6:.3g}"
-        print(f"| {form} | {end - start:,.0f} | {sizes} | {seconds:.1f} | {cpu:.1f} | {memory:.0f} |")
+    rows = [("format", "window (s)", "file (MB)", "estimate (MB)", "CPU (s)", "memory (MB)")]
+    for (form, start, end), (size, cpu, memory) in zip(cases, results, strict=True):
+        sizes = f"{size / 1e6:.3g}", f"{estimate(plan, form, start, end) / 1e6:.3g}"
+        rows.append((form, f"{end - start:,.0f}", *sizes, f"{cpu:.1f}", f"{memory:.0f}"))
+    print_table(rows, "exports" if args.publish else None)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Check that inputs over the limits are refused quickly, and that kills damage nothing. It needs Linux.
 
-    python benchmarks/faults.py limits [CASE ...]
-    python benchmarks/faults.py kills [synth] [export] [--kills 50] [--seed 0]
+    python benchmarks/faults.py limits [CASE ...] [--publish]
+    python benchmarks/faults.py kills [synth] [export] [--kills 50] [--seed 0] [--publish]
 
 Each prints a table, and exits with status 1 if anything is amiss.
 """
@@ -12,6 +12,7 @@ import os
 import random
 import resource
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,7 @@ from collections import Counter
 from pathlib import Path
 
 import psutil
+from results import Row, add_publish_flag, print_table
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
@@ -56,9 +58,9 @@ def finish(child: subprocess.Popen) -> tuple[int, str, float]:
     return child.returncode, errors, usage.ru_utime + usage.ru_stime
 
 
-def check_limits(names: list[str]) -> bool:
+def check_limits(names: list[str]) -> tuple[bool, list[Row]]:
     print("| input | CPU seconds | refused |\n|---|---|---|")
-    good = True
+    good, times, refusals = True, [], 0
     for name in names or CASES:
         case = CASES[name]
         arguments = case.write(int(getattr(limits, case.limit)) + 1)
@@ -66,12 +68,15 @@ def check_limits(names: list[str]) -> bool:
         refused = status == 2 and case.words in errors and "ccmp's limit" in errors
         print(f"| {name} | {seconds:.1f} | {'yes' if refused else f'NO: {errors[-300:]!r}'} |", flush=True)
         good &= refused and seconds <= SECONDS
-    return good
+        times.append(seconds)
+        refusals += refused
+    summary = len(times), refusals, f"{statistics.median(times):.1f}", f"{max(times):.1f}"
+    return good, [("inputs", "refused", "median (CPU s)", "slowest (CPU s)"), summary]
 
 
-def check_kills(names: list[str], kills: int, rng: random.Random) -> bool:
+def check_kills(names: list[str], kills: int, rng: random.Random) -> tuple[bool, list[Row]]:
     """Each job is stopped so many times, after a random share of the CPU time that it needs."""
-    good = True
+    good, rows = True, [("command", "CPU (s)", "kills", "faults", "outcomes")]
     for name, job in JOBS.items():
         Path(name).mkdir()
         for _ in range(2):  # the first run may compile kernels
@@ -83,9 +88,11 @@ def check_kills(names: list[str], kills: int, rng: random.Random) -> bool:
         while tally["kills"] < kills:
             number = rng.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
             tally.update(kill_once(name, number, rng.uniform(0, seconds)))
-        print(f"{name}, {seconds:.1f} CPU seconds: {dict(tally)}", flush=True)
-        good &= not any(outcome.isupper() for outcome in tally)
-    return good
+        faults = sum(count for outcome, count in tally.items() if outcome.isupper())
+        outcomes = ", ".join(f"{what}: {count}" for what, count in sorted(tally.items()) if what != "kills")
+        rows.append((name, f"{seconds:.1f}", kills, faults, outcomes))
+        good &= not faults
+    return good, rows
 
 
 def kill_once(name: str, number: signal.Signals, after: float) -> list[str]:
@@ -127,12 +134,15 @@ def main() -> None:
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--kills", type=int, default=50, help="of each command")
     parser.add_argument("--seed", type=int, default=0)
+    add_publish_flag(parser)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="ccmp-faults-") as folder, contextlib.chdir(folder):
         if arguments.check == "limits":
-            good = check_limits(arguments.cases)
+            good, rows = check_limits(arguments.cases)
         else:
-            good = check_kills(arguments.cases, arguments.kills, random.Random(arguments.seed))
+            good, rows = check_kills(arguments.cases, arguments.kills, random.Random(arguments.seed))
+    print()
+    print_table(rows, arguments.check if arguments.publish else None)
     sys.exit(0 if good else 1)
 
 

@@ -1,6 +1,6 @@
 """Measure the viewer on plan files: the size of the page, the time of a seek, and the cost of a frame.
 
-    python benchmarks/replay.py PLAN...
+    python benchmarks/replay.py PLAN... [--publish]
 
 Needs Playwright, and Chromium on the PATH. Prints a Markdown table, and exits with 1 if a target is missed.
 """
@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
+from results import Row, add_publish_flag, print_table
 
 from ccmp.api.replay import replay_plan
 from ccmp.io.plan.file import read_plan
@@ -62,8 +63,8 @@ def play(page: Page) -> tuple[float, float]:
     return cost, FRAMES / seconds
 
 
-def measure(page: Page, path: Path, html: Path) -> bool:
-    """Print a row, and return whether it meets the targets."""
+def measure(page: Page, path: Path, html: Path) -> tuple[Row, bool]:
+    """A row, and whether it meets the targets."""
     began, plan = time.process_time(), read_plan(path)
     start, end = write_html(plan, html)
     exported, size = time.process_time(), html.stat().st_size
@@ -81,19 +82,21 @@ def measure(page: Page, path: Path, html: Path) -> bool:
     following, _ = play(page)
     figures = size / 1e6, (end - start) / 3600, exported - began, started - exported, seek, serving
     cells = [f"{each:.2f}" for each in figures] + [f"{1e3 * each:.1f}" for each in (frame, following)]
-    print("|", " | ".join([path.stem, str(plan.robots), *cells, f"{rate:.0f}"]), "|", flush=True)
-    return size <= MOST_BYTES and seek < LONGEST_SEEK and max(frame, following) < LONGEST_FRAME
+    met = size <= MOST_BYTES and seek < LONGEST_SEEK and max(frame, following) < LONGEST_FRAME
+    return (path.stem, plan.robots, *cells, f"{rate:.0f}"), met
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("plans", nargs="+", type=Path, metavar="PLAN")
-    plans = parser.parse_args().plans
-    print("|", " | ".join(HEADINGS), "|\n" + "|---" * len(HEADINGS) + "|")
+    add_publish_flag(parser)
+    options = parser.parse_args()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_page(viewport={"width": 1440, "height": 900})
-        met = [measure(page, path, Path(folder, "page.html")) for path in plans]
+        html = Path(folder, "page.html")
+        rows, met = zip(*(measure(page, path, html) for path in options.plans), strict=True)
+    print_table([HEADINGS, *rows], "replay" if options.publish else None)
     return 0 if all(met) else 1
 
 

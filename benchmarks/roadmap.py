@@ -1,15 +1,16 @@
 """What optimising does to a roadmap, judged on trips that it was not trained on.
 
-python benchmarks/roadmap.py [SITE]    (by default, the factory floor)
+python benchmarks/roadmap.py [SITE] [--publish]    (by default, the factory floor)
 """
 
+import argparse
 import math
-import sys
 import time
 from dataclasses import replace
 from random import Random
 
 import networkx as nx
+from results import add_publish_flag, print_table
 
 from ccmp.design.graphs.descent import slope
 from ccmp.design.graphs.roadmap import Optimiser
@@ -31,7 +32,11 @@ def detour(arcs: list) -> float:
 
 
 def main() -> None:
-    site = read_site(sys.argv[1]) if sys.argv[1:] else factory(0, 0)[0]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("site", nargs="?")
+    add_publish_flag(parser)
+    options = parser.parse_args()
+    site = read_site(options.site) if options.site else factory(0, 0)[0]
     space, began = Space(replace(site, roads=())), time.process_time()
     optimiser = Optimiser(space)
     fans = optimiser.random_points(200 * 11).reshape(200, -1, 2)
@@ -47,12 +52,14 @@ def main() -> None:
         "directed at random": last._replace(leans=last.leans * Random(0).choices([-1, 1], k=len(last.leans))),
         "optimised": last,
     }
+    rows = [("roadmap", "cost of a trip", "trips against an edge's main flow", "one-way edges", "detour")]
     for name, roadmap in stages.items():
         found = slope(space, roadmap, optimiser.spacing, fans)
         opposed = found.uses.min(axis=1).sum() / found.uses.sum()
-        print(f"{name}: a trip costs {found.cost:.2f}; {opposed:.1%} of traffic opposes its edge's main flow")
+        rows.append((name, f"{found.cost:.1f}", f"{opposed:.1%}", "", ""))
     arcs = list(optimiser.arcs())
-    print(f"one-way edges: {2 - len(arcs) / len(last.edges):.0%}; detour for directions: {detour(arcs):.1%}")
+    rows[-1] = (*rows[-1][:3], f"{2 - len(arcs) / len(last.edges):.0%}", f"{detour(arcs):.0%}")
+    print_table(rows, "roadmap" if options.publish else None)
 
 
 if __name__ == "__main__":

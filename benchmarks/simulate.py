@@ -1,14 +1,16 @@
 """How much longer plans take with late robots, and when they are driven from VDA 5050 orders.
 
-python benchmarks/simulate.py PLAN... [--runs 125] [--end 1200]
+python benchmarks/simulate.py PLAN... [--runs 125] [--end 1200] [--publish]
 """
 
 import argparse
 import math
 import time
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from results import add_publish_flag, print_table
 
 from ccmp.api.simulate import simulate_plan
 from ccmp.execution.driving import PUSH, drive
@@ -19,6 +21,11 @@ from ccmp.execution.order import sections
 from ccmp.execution.paths import HANDLE, firsts_of
 from ccmp.execution.releases import release
 from ccmp.io.plan.file import read_plan
+
+HEADER = (
+    *("plan", "robots", "units", "quickest", "slowest", "nobody late", "all 10% slower", "by nodes"),
+    *("least distance (m)", "a run (CPU s)"),
+)
 
 
 def held_at_nodes(section, robot):
@@ -74,12 +81,10 @@ def main():
     parser.add_argument("plans", nargs="+", type=Path)
     parser.add_argument("--runs", type=int, default=125)
     parser.add_argument("--end", type=float, help="seconds of each plan; by default, all")
+    add_publish_flag(parser)
     options = parser.parse_args()
-    print(
-        "plan | robots | units | quickest | slowest | on time | all 10% | by nodes | least, m | CPU s a run"
-    )
-    for path in options.plans:
-        print(" | ".join(row(path, options.runs, options.end)), flush=True)
+    rows = (row(path, options.runs, options.end) for path in options.plans)
+    print_table(chain([HEADER], rows), "simulate" if options.publish else None)
 
 
 if __name__ == "__main__":

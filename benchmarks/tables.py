@@ -1,11 +1,12 @@
-"""Reproduce the figures in docs/reference/tables.md: reading long tables, and refusing those over the limits.
+"""Measure reading long tables, and refusing those over the limits.
 
-    python benchmarks/tables.py [WORD ...]
+    python benchmarks/tables.py [WORD ...] [--publish]
 
 Runs the cases whose names hold any WORD, or all. Each is read by a new process under a 2 GB cap. The times
 leave out Python's start; they and the memory include the process that unpacks a workbook.
 """
 
+import argparse
 import io
 import random
 import subprocess
@@ -17,15 +18,17 @@ from functools import partial
 from itertools import chain, islice, repeat
 from pathlib import Path
 
+from results import Row, add_publish_flag, print_table
+
 MILLION = 1_000_000
 READ = """
-import os, re, resource, sys, time, warnings
+import os, re, resource, sys, warnings
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
 from ccmp import InputError
 from ccmp.io.tables.orders import read_orders
 from ccmp.io.tables import read_workload
 warnings.simplefilter("ignore")
-began, cpu = time.perf_counter(), sum(os.times()[:4])
+cpu = sum(os.times()[:4])
 try:
     if sys.argv[2].startswith("orders"):
         result = f"{len(read_orders(sys.argv[1]).orders):,} orders"
@@ -33,10 +36,10 @@ try:
         result = f"{read_workload(sys.argv[1]).units:,} units"
 except InputError as error:
     result = "refused: " + str(error).split(": ", 1)[1].splitlines()[0][:60]
-seconds, cpu = time.perf_counter() - began, sum(os.times()[:4]) - cpu
+cpu = sum(os.times()[:4]) - cpu
 own = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 megabytes = (own + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1000
-print(f"| {sys.argv[2]} | {seconds:.1f} | {cpu:.1f} | {megabytes:.0f} | {result} |")
+print(f"{cpu:.1f}", f"{megabytes:.0f}", result, sep="|")
 """
 
 
@@ -125,16 +128,25 @@ CASES: dict[str, Callable[[Path], None]] = {
 }
 
 
-def main() -> None:
-    print("| case | seconds | CPU seconds | MB | result |\n|---|---|---|---|---|", flush=True)
+def rows(words: list[str]) -> Iterator[Row]:
+    yield "table", "CPU (s)", "MB", "result"
     for name, write in CASES.items():
-        if sys.argv[1:] and not any(word in name for word in sys.argv[1:]):
+        if words and not any(word in name for word in words):
             continue
         with tempfile.TemporaryDirectory() as folder:
             write(path := Path(folder, "table"))
             piped = name.endswith("piped")
             command = [sys.executable, "-c", READ, "-" if piped else str(path), name]
-            subprocess.run(command, input=path.read_bytes() if piped else None, check=True)
+            printed = subprocess.check_output(command, input=path.read_bytes() if piped else b"")
+        yield name, *printed.decode().strip().split("|", 2)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("words", nargs="*", metavar="WORD")
+    add_publish_flag(parser)
+    options = parser.parse_args()
+    print_table(rows(options.words), "tables" if options.publish else None)
 
 
 if __name__ == "__main__":

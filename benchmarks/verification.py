@@ -1,15 +1,17 @@
 """What the verifier's optional checks cost: one plan, judged as it is and for other robots and floors.
 
-    python benchmarks/verification.py PLAN
+    python benchmarks/verification.py PLAN [--publish]
 
 The plan should be one of `ccmp synth`, with the default robot. Times are processor seconds, and exclude
 compiling and reading.
 """
 
-import sys
+import argparse
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+
+from results import Row, add_publish_flag, print_table
 
 from ccmp.io.plan.file import read_plan
 from ccmp.model import Battery, Plan, Stretches, Traffic, box
@@ -30,16 +32,25 @@ def variants(plan: Plan) -> Iterator[tuple[str, Plan]]:
     yield "battery", replace(with_robot(battery=Battery(1e9, 1.0)), charges=(1.0,) * plan.robots)
 
 
-def main(path: str) -> None:
+def rows(path: str) -> Iterator[Row]:
     plan = read_plan(path)
     blocks = [replace(block, motion=Stretches(block.motion.whole())) for block in plan.blocks]
-    print(f"{sum(len(block.motion.whole()) for block in blocks):,} stretches, {plan.robots} robots")
+    stretches = sum(len(block.motion.whole()) for block in blocks)
+    yield f"{plan.site.name}: {plan.robots} robots, {stretches:,} distinct stretches", "CPU (s)", "verdict"
     for name, variant in variants(replace(plan, blocks=blocks)):
         verify(variant)
         began = time.process_time()
         verdict = verify(variant)
-        print(f"{name:14} {time.process_time() - began:6.2f} s  {'valid' if verdict.ok else 'INVALID'}")
+        yield name, f"{time.process_time() - began:.2f}", "valid" if verdict.ok else "INVALID"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("plan")
+    add_publish_flag(parser)
+    options = parser.parse_args()
+    print_table(rows(options.plan), "verification" if options.publish else None)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main()
