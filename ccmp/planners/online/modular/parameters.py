@@ -28,6 +28,8 @@ class AssignmentParameters:
     """OR-Tools weighs the longest route so much, and stops at so many solutions."""
     population: int = 4
     offspring: int = 12
+    hindrance: float = 1.0
+    """Where robots cannot pass, each second that one is delayed is taken to cost the others so many."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,6 +16,7 @@ from ccmp.planners.online.modular.assign import Assigner
 from ccmp.planners.online.modular.cbs import ConflictBasedRouting
 from ccmp.planners.online.modular.chargers import ChargerPool
 from ccmp.planners.online.modular.charging import RunningTotals, Strategy
+from ccmp.planners.online.modular.handover import hand_over
 from ccmp.planners.online.modular.parameters import ChargingParameters, ModularParameters
 from ccmp.planners.online.modular.transport_orders import Intake, OrderPool, TransportOrder
 from ccmp.planners.online.modular.travel_times import TravelTimes
@@ -62,6 +63,7 @@ class ModularPlanner:
         self._vehicles = [ManagedVehicle(0, number=k, charge=charge) for k, charge in enumerate(charges)]
         self._assigner, self._intake, self._pool = assigner, Intake(self._travel), OrderPool(assigner.rank)
         self._totals = RunningTotals()
+        self._narrow = not (holding.aside or floor.graph.lines.edges["one_way"].all())
         self._arrived: list[Task] = []
         self._next = math.inf
 
@@ -157,16 +159,37 @@ class ModularPlanner:
         if slot := vehicle.slot:
             if self._chargers and self._chargers.leaves_at(vehicle, slot) > now:
                 return False
-            stops = [Stop(action=Action.CHARGE, locations=(slot.charger,), level=slot.level)]
-        elif vehicle.queue:
-            vehicle.order, vehicle.began = vehicle.queue.pop(0), now
-            self._totals.begun += 1
-            stops = self._stops(vehicle.order)
-        else:
-            return False
-        self._router.add(vehicle.number, stops)
-        vehicle.stop = stops[-1]
-        return True
+            vehicle.stop = Stop(action=Action.CHARGE, locations=(slot.charger,), level=slot.level)
+            self._router.add(vehicle.number, [vehicle.stop])
+        while vehicle.queue and not vehicle.stop:
+            stops = self._stops(order := vehicle.queue.pop(0))
+            if self._take(vehicle, order, stops, now):
+                vehicle.order, vehicle.began, vehicle.stop = order, now, stops[-1]
+                self._totals.begun += 1
+        return vehicle.stop is not None
+
+    def _take(self, vehicle: ManagedVehicle, order: TransportOrder, stops: list[Stop], now: float) -> bool:
+        """Give the router these stops, unless a trial shows that a robot at work had better make them."""
+        router, agendas = self._router, self._router.agendas
+        router.add(vehicle.number, stops)
+        if not self._narrow:
+            return True
+        before = agendas.checkpoint()
+        working = [each for each in self._vehicles if each.order and each.stop and each.stop.visit]
+        for each in working:
+            self._follow(each)
+        router.revise()
+        if not (visit := stops[-1].visit):
+            return True
+        delay = visit.end - now - order.approach[vehicle.waypoint] - order.work
+        delay += sum(each.stop.visit.end - each.free for each in working if each.stop and each.stop.visit)
+        if not hand_over(order, working, visit.end + self._parameters.assignment.hindrance * delay):
+            return True
+        agendas.roll_back(before)
+        for stop in stops:
+            agendas.open[vehicle.number].remove(stop)
+        router.revise()
+        return False
 
     def _stops(self, order: TransportOrder) -> list[Stop]:
         """They claim no stock, since the intake has."""

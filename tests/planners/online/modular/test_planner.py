@@ -84,6 +84,13 @@ def test_a_fleet_too_large_for_the_floor_is_cut_to_one_that_can_make_way():
     assert figures["made_way"] >= plan.robots - 1
 
 
+def test_on_a_single_lane_two_robots_are_no_slower_than_one():
+    floor = floor_of(road_site([[(0, 0), (10, 0), (20, 0)], [(10, 0), (10, 3)]], [(0, 0), (20, 0)]))
+    ends = [("work1", "work2"), ("work2", "work1")] * 2
+    orders = [Order(f"o{k}", 0, (OrderLine("load", 1, *pair),)) for k, pair in enumerate(ends)]
+    assert run(floor, orders, robots=2)[0].makespan <= run(floor, orders, robots=1)[0].makespan
+
+
 def test_nobody_rests_in_a_dead_end_that_others_need():
     lines = [[(0, 0), (8, 0), (8, 8), (0, 8), (0, 0)], [(8, 0), (16, 0)], [(0, 8), (0, 16)]]
     site = road_site(lines, [(16, 0), (0, 16)])
