@@ -63,7 +63,7 @@ class ModularPlanner:
         self._vehicles = [ManagedVehicle(0, number=k, charge=charge) for k, charge in enumerate(charges)]
         self._assigner, self._intake, self._pool = assigner, Intake(self._travel), OrderPool(assigner.rank)
         self._totals = RunningTotals()
-        self._narrow = not (holding.aside or floor.graph.lines.edges["one_way"].all())
+        self._no_way_round = not (holding.aside or holding.ways.on_cycles)
         self._arrived: list[Task] = []
         self._next = math.inf
 
@@ -172,7 +172,7 @@ class ModularPlanner:
         """Give the router these stops, unless a trial shows that a robot at work had better make them."""
         router, agendas = self._router, self._router.agendas
         router.add(vehicle.number, stops)
-        if not self._narrow:
+        if not self._no_way_round:
             return True
         before = agendas.checkpoint()
         working = [each for each in self._vehicles if each.order and each.stop and each.stop.visit]
