@@ -240,7 +240,8 @@ class Router:
         agendas = self.agendas
         if agendas.reserve.chargers and not self.holding.aside:
             for robot in np.flatnonzero(self.fleet.charges < agendas.working_reserve).tolist():
-                if not any(stop.action == Action.CHARGE for stop in agendas.open[robot][:1]):
+                full = self.charge(robot) >= 1 - 1e-9  # it is only its way on to rest that drains it
+                if not (full or any(stop.action == Action.CHARGE for stop in agendas.open[robot][:1])):
                     agendas.open[robot].insert(0, self._charging_stop(robot))
 
     def _send_to_charge(self, robot: int) -> None:
