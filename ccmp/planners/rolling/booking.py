@@ -87,7 +87,8 @@ class _Chargers:
                 return True
             if self._send(robot, kept, spell.via, spell.patience):
                 course["stuck"], course["setbacks"] = -1, course["setbacks"] // 2
-                course["work_ends"] = max(course["work_ends"], fleet.ends["time"][robot])
+                if spell.owed:
+                    course["work_ends"] = max(course["work_ends"], fleet.ends["time"][robot])
             elif spell.patience < np.inf:
                 return True
             else:

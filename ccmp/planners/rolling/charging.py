@@ -28,6 +28,8 @@ class Spell(NamedTuple):
     chargers: tuple[Location, ...]
     via: Via
     patience: float
+    owed: bool
+    """Whether the job needs it, and not only the robot's idle driving afterwards."""
 
 
 class _Stay(NamedTuple):
@@ -87,7 +89,7 @@ class ChargingSchedule:
         way = min(float(self._ways[charger][node]) for charger in chargers) * world.drain
         amount = min(max(wanted, 3 * charging.trip) if must else wanted, 1 - level) + way
         via = Via(self.times.goals(chargers), Action.CHARGE, amount / world.gain)
-        return Spell(chargers, via, math.inf if must else self._trip_time)
+        return Spell(chargers, via, math.inf if must else self._trip_time, wanted > 0)
 
     def note(self, robot: int, rows: Indices) -> None:
         """Take note of the spell among these newly booked steps."""
