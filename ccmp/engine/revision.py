@@ -13,6 +13,7 @@ import numpy as np
 
 from ccmp.engine.agendas import Agendas, Outcome
 from ccmp.engine.graph import Indices
+from ccmp.engine.problem import PICK
 from ccmp.engine.stages import Rest
 
 _NOTHING = np.zeros(0, np.int64)
@@ -147,6 +148,8 @@ class Revision:
             return False
         lead = self._parameters.lead * self._trip_time * self.preemptions[other]
         kept = self._fleet.cut_point(other, before=float(times[robot]) - lead)
+        if self._two_way:
+            kept = self._before_the_lane(other, kept)
         if kept == self._fleet.last(other):
             return False
         self.preemptions[other] += 1
@@ -157,3 +160,14 @@ class Revision:
         if robot not in self._leaving:
             self._leaving.append(robot)
         return True
+
+    def _before_the_lane(self, robot: int, kept: int) -> int:
+        """This row or an earlier one, which does not leave the robot standing in the middle of a single lane."""
+        fleet, first = self._fleet, self._fleet.cut_point(robot)
+        rows = fleet.rows(robot, after=first)
+        for row in rows[: len(rows) - len(fleet.rows(robot, after=kept))][::-1].tolist():
+            step = fleet.step(row)
+            node = fleet.world.nodes[step["node"]]
+            if node["at_rest"] and (node["one_way"] or step["kind"] >= PICK or self._rest.costs[step["node"]] < math.inf):
+                return row
+        return first
