@@ -68,6 +68,11 @@ class Floor:
         """The cells below this number are those of poses."""
         return int(self.world.conflicts.stand.max()) + 1
 
+    @cached_property
+    def one_way(self) -> bool:
+        """Whether every road is."""
+        return bool(self.graph.lines.edges["one_way"].all())
+
     def reached(self, *kinds: Kind) -> list[Location]:
         """The locations of these kinds that robots can get to, kind by kind."""
         return [location for kind in kinds for location in self.graph.poses if location.kind == kind]

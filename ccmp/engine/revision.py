@@ -54,13 +54,16 @@ class Revision:
     ) -> None:
         self._agendas, self._fleet, self._rest = agendas, agendas.fleet, rest
         self._trip_time, self._parameters, self._drained = trip_time, parameters, drained
-        self._two_way = not agendas.fleet.floor.graph.lines.edges["one_way"].all()
+        self._two_way = not agendas.fleet.floor.one_way
         self._parks = parks
         self.preemptions: Counter[int] = Counter()
         self._wanted: dict[int, Indices] = {}
         """For a robot that is in the way, the cells that it should leave free."""
         self._leaving: list[int] = []
         """Robots that pre-empted another and have yet to move. The latest goes first."""
+        self._met: set[tuple[int, int]] = set()
+        self._head_on: dict[int, int] = {}
+        """For a robot that has both pre-empted another and been pre-empted by it: that other."""
         self._moves, self._may_assign = 0, True
 
     def run(self, robots: Collection[int], assign: Callable[[], bool] | None = None) -> bool:
@@ -71,6 +74,9 @@ class Revision:
             outcome = self._move(robot, working)
             if outcome == Outcome.BOOKED:
                 self._leaving = [other for other in self._leaving if other != robot]
+                for other in [other for other, stopped in self._met if stopped == robot and self._two_way]:
+                    if other not in self._leaving:
+                        self._wanted.pop(other, None)
             elif outcome == Outcome.DRAINED or not self._preempt(robot, working):
                 return False
             if self.preemptions.total() > patience or self._moves > 5 * patience:
@@ -103,6 +109,8 @@ class Revision:
 
     def _move(self, robot: int, working: set[int]) -> Outcome:
         agendas = self._agendas
+        if (other := self._head_on.pop(robot, None)) is not None and self._give_way(robot, other, working):
+            return Outcome.BOOKED
         if robot in working and agendas.is_ready(robot):
             rest = self._resting(robot) if self._two_way else self._rest
             outcome = self._courteously(
@@ -116,6 +124,18 @@ class Revision:
         self._moves += 1
         rest = self._resting(robot)
         return self._courteously(robot, lambda patience: agendas.move(robot, rest, patience=patience))
+
+    def _give_way(self, robot: int, other: int, working: set[int]) -> bool:
+        """Without disturbing the other, make the next stops, or one of them, or none, and get out of its way."""
+        agendas, rest, before = self._agendas, self._resting(robot), self._fleet.last(robot)
+        self._moves += 1
+        self._fleet.hold([other])
+        booked = robot in working and agendas.is_ready(robot) and any(
+            agendas.book(robot, rest, lazily=False, alone=alone) == Outcome.BOOKED for alone in (False, True)
+        )
+        booked = booked or (agendas.move(robot, rest) == Outcome.BOOKED and self._fleet.last(robot) != before)
+        self._fleet.release([other])
+        return booked
 
     def _courteously(self, robot: int, attempt: Callable[[float], Outcome]) -> Outcome:
         """Where there may be a way round, first try with the standing of idle robots reserved."""
@@ -154,7 +174,11 @@ class Revision:
             return False
         self.preemptions[other] += 1
         waiting = set(self._agendas.ready())
-        wanted = self._agendas.cells_of(self._agendas.cut(other, kept))
+        lost = self._agendas.cut(other, kept)
+        wanted = self._agendas.cells_of(lost if lost["tail"].all() or not self._two_way else lost[~lost["tail"]])
+        self._met.add((robot, other))
+        if self._two_way and (other, robot) in self._met:
+            self._head_on[robot] = other
         working |= set(self._agendas.ready()) - waiting
         self._wanted[robot] = np.union1d(wanted, self._wanted.get(other, _NOTHING))
         if robot not in self._leaving:

@@ -37,7 +37,7 @@ class FleetTrials:
         self._floor, self._parameters, self._units = allocations.floor, parameters, workload.units
         self._estimates: dict[int, float] = {}
         self._plans: dict[int, Plan | None] = {}
-        self._one_way = bool(self._floor.graph.lines.edges["one_way"].all())
+        self._one_way = self._floor.one_way
         self.cheap = self._units <= parameters.effort.cheap_units
 
     def most_useful(self, allowed: int) -> int:

@@ -52,7 +52,7 @@ class DemandForecast:
 
     def useful(self, allowed: int) -> int:
         """So many robots, or fewer if the rest would only queue."""
-        most, one_way = min(allowed, self._floor.stands), self._floor.graph.lines.edges["one_way"].all()
+        most, one_way = min(allowed, self._floor.stands), self._floor.one_way
         return up_to_the_knee(most, lambda robots: self._price(self._even, robots), 2 if one_way else 1)
 
     def begin(self, robots: int) -> list[int]:

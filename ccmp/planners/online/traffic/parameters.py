@@ -9,6 +9,8 @@ class TrafficParameters:
     """The least between revisions."""
     horizon: float = 0.2
     """How soon a robot must be free, to be given work."""
+    horizon_in_the_way: float = 1.0
+    """Or how soon if it would otherwise have to leave a single lane empty-handed."""
     room: float = 0.8
     """The share of the holding points on the roads that the fleet may fill."""
     in_traffic: float = 0.5

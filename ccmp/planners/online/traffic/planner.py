@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
+import numpy as np
+
 from ccmp.engine.floor import build_floor
 from ccmp.engine.holding import Survey
 from ccmp.engine.plan_builder import PlanBuilder
@@ -86,13 +88,16 @@ class TrafficPlanner:
         router, backlog, costs = self._router, self._backlog, self._forecast.costs
         if not (backlog.units or router.agendas.reserve.chargers):
             return False
-        by = now + TRAFFIC.horizon * costs.trip_time
+        by = [now + TRAFFIC.horizon * costs.trip_time] * len(router.fleet)
+        if not router.floor.one_way:
+            for robot in np.flatnonzero(router.fleet.intruders()[0] < math.inf).tolist():
+                by[robot] = now + TRAFFIC.horizon_in_the_way * costs.trip_time
         soon = (
             robot
             for robot, booked in enumerate(router.agendas.booked)
-            if not (router.agendas.open[robot] or (booked and booked[-1].visit and booked[-1].visit.end > by))
+            if not (router.agendas.open[robot] or (booked and booked[-1].visit and booked[-1].visit.end > by[robot]))
         )
-        free = {robot: place for robot in soon if (place := Free(robot, *router.free(robot))).time <= by}
+        free = {robot: place for robot in soon if (place := Free(robot, *router.free(robot))).time <= by[robot]}
         charging = self._top_ups.send(list(free), busy=bool(backlog.units))
         pairs = list(
             backlog.assign([free[robot] for robot in free if robot not in charging], costs, stock, now)
