@@ -126,12 +126,17 @@ class Revision:
         return self._courteously(robot, lambda patience: agendas.move(robot, rest, patience=patience))
 
     def _give_way(self, robot: int, other: int, working: set[int]) -> bool:
-        """Without disturbing the other, make the next stops, or one of them, or none, and get out of its way."""
+        """Get out of the other's way without disturbing it, after as many of the next stops as can be made."""
         agendas, rest, before = self._agendas, self._resting(robot), self._fleet.last(robot)
         self._moves += 1
         self._fleet.hold([other])
-        booked = robot in working and agendas.is_ready(robot) and any(
-            agendas.book(robot, rest, lazily=False, alone=alone) == Outcome.BOOKED for alone in (False, True)
+        booked = (
+            robot in working
+            and agendas.is_ready(robot)
+            and any(
+                agendas.book(robot, rest, lazily=False, alone=alone) == Outcome.BOOKED
+                for alone in (False, True)
+            )
         )
         booked = booked or (agendas.move(robot, rest) == Outcome.BOOKED and self._fleet.last(robot) != before)
         self._fleet.release([other])
@@ -175,7 +180,9 @@ class Revision:
         self.preemptions[other] += 1
         waiting = set(self._agendas.ready())
         lost = self._agendas.cut(other, kept)
-        wanted = self._agendas.cells_of(lost if lost["tail"].all() or not self._two_way else lost[~lost["tail"]])
+        wanted = self._agendas.cells_of(
+            lost if lost["tail"].all() or not self._two_way else lost[~lost["tail"]]
+        )
         self._met.add((robot, other))
         if self._two_way and (other, robot) in self._met:
             self._head_on[robot] = other
@@ -186,12 +193,14 @@ class Revision:
         return True
 
     def _before_the_lane(self, robot: int, kept: int) -> int:
-        """This row or an earlier one, which does not leave the robot standing in the middle of a single lane."""
+        """This row or an earlier one, which does not leave the robot in the middle of a single lane."""
         fleet, first = self._fleet, self._fleet.cut_point(robot)
         rows = fleet.rows(robot, after=first)
         for row in rows[: len(rows) - len(fleet.rows(robot, after=kept))][::-1].tolist():
             step = fleet.step(row)
             node = fleet.world.nodes[step["node"]]
-            if node["at_rest"] and (node["one_way"] or step["kind"] >= PICK or self._rest.costs[step["node"]] < math.inf):
+            if node["at_rest"] and (
+                node["one_way"] or step["kind"] >= PICK or self._rest.costs[step["node"]] < math.inf
+            ):
                 return row
         return first

@@ -10,20 +10,6 @@ import pytest
 import ccmp
 from tests.cli.test_commands import run
 
-<<<<<<< HEAD
-NOT_YET = {
-    "no-shelves",
-    "several-drops",
-    "single-lane",
-    "loaded-speed",
-    "one-charger",
-    "small-battery",
-    "idle-parking",
-}
-"""The cases that still go wrong."""
-
-=======
->>>>>>> 76e315a (Port the rolling and traffic planners to the engine)
 
 def case(*names):
     return pytest.mark.parametrize("folder", names, indirect=True)

@@ -95,9 +95,14 @@ class TrafficPlanner:
         soon = (
             robot
             for robot, booked in enumerate(router.agendas.booked)
-            if not (router.agendas.open[robot] or (booked and booked[-1].visit and booked[-1].visit.end > by[robot]))
+            if not (
+                router.agendas.open[robot]
+                or (booked and booked[-1].visit and booked[-1].visit.end > by[robot])
+            )
         )
-        free = {robot: place for robot in soon if (place := Free(robot, *router.free(robot))).time <= by[robot]}
+        free = {
+            robot: place for robot in soon if (place := Free(robot, *router.free(robot))).time <= by[robot]
+        }
         charging = self._top_ups.send(list(free), busy=bool(backlog.units))
         pairs = list(
             backlog.assign([free[robot] for robot in free if robot not in charging], costs, stock, now)
