@@ -184,7 +184,7 @@ class Agendas:
         """Two picks or two drops never share a search, since the first may change where the second can be."""
         stops = self.open[robot][:1]
         for stop in self.open[robot][1:most]:
-            done = {earlier.action for earlier in stops}
+            done = {earlier.action for earlier in stops} - {Action.PAUSE}
             if stop.action in done or Action.CHARGE in (*done, stop.action):
                 break
             if not (stop.may_start and stop.not_before <= self.fleet.now):
@@ -200,7 +200,8 @@ class Agendas:
             way = float(self.times.to(stop.locations, loaded=bool(last["load"]))[last["node"]])
             short = stop.level - float(last["charge"]) + self.reserve.parameters.detours * way * world.drain
             stop.dwell = min(max(short, 0.0), 1.0) / world.gain
-        return Via(stop.goals(self.costs), stop.action, stop.dwell, stop.earliest(world.padding), stop.number)
+        opens, units = stop.earliest(world.padding), len(stop.units) or 1
+        return Via(stop.goals(self.costs), stop.action, stop.dwell, opens, stop.number, units)
 
     def _extend(
         self, robot: int, vias: Sequence[Via], rest: Rest, lazily: bool, patience: float

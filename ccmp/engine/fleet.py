@@ -12,7 +12,7 @@ from ccmp.engine.floor import Floor, World
 from ccmp.engine.graph import Floats, Indices
 from ccmp.engine.itineraries import END, LEDGER, STEP, Schedule, book_trip, intruder, plan_trip, rebook
 from ccmp.engine.problem import HOLD, PAUSE, PICK, WAIT, Problem
-from ccmp.engine.reservations import CANCELLED, close, commit, empty_table
+from ccmp.engine.reservations import CANCELLED, close, commit, departure_interval, empty_table
 from ccmp.engine.sipp import FIRST_GOAL, NO_ROOM, foresee_waits, make_workspace, search
 from ccmp.jit import bare_kernel, wide
 from ccmp.model import Records
@@ -120,6 +120,10 @@ class Fleet:
         while (end := _foresee(self.world, self.schedule, problem, robot, kept, self.now)) == NO_ROOM:
             self._grow_workspace(2, len(self.schedule.space.newest))
         return end
+
+    def window(self, robot: int, primitive: int, time: float) -> tuple[float, float]:
+        """The first interval, from `time` on, in which the others leave the robot room to start on this."""
+        return _window(self.world.conflicts, self.schedule.table, primitive, time, robot)
 
     def cut_point(self, robot: int, *, before: float = -math.inf, keep_work: bool = False) -> int:
         """The row of the step with which an itinerary could be made to end, at rest and changing no past.
@@ -286,6 +290,11 @@ def _foresee(world: World, schedule: Schedule, problem: Problem, robot: int, kep
     while labels[found].parent >= 0 and labels[found].action > FIRST_GOAL:
         found = wide(labels[found].parent)
     return float(labels[found].first)
+
+
+@bare_kernel
+def _window(conflicts: Any, table: Any, primitive: int, time: float, robot: int) -> tuple[float, float]:
+    return departure_interval(conflicts, table, primitive, time, robot)
 
 
 @bare_kernel

@@ -15,6 +15,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from random import Random
 
 import numpy as np
 
@@ -46,12 +47,14 @@ class HoldingPoints:
         """By node."""
         return {node: point for point, nodes in enumerate(self.poses) for node in nodes}
 
-    def spread(self, floor: Floor) -> list[int]:
-        """A point for each robot to start on: the parking places, and then evenly among the others."""
+    def spread(self, floor: Floor, rng: Random | None = None) -> list[int]:
+        """A point for each robot to start on: the parking places, and then others, evenly or at random."""
         nodes = (floor.graph.poses[place][0] for place in floor.reached(Kind.PARKING))
         parking = dict.fromkeys(self.point_of[node] for node in nodes if node in self.point_of)
         parked, others = list(parking)[: self.robots], [k for k in range(len(self.poses)) if k not in parking]
         wanted = self.robots - len(parked)
+        if rng:
+            return parked + rng.sample(others, wanted)
         return parked + [others[k * len(others) // wanted] for k in range(wanted)]
 
     def route(self, node: int, goals: Collection[int]) -> list[int]:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -52,6 +53,8 @@ class PlanBuilder:
         self.site, self._charges = site, tuple(charges)
         self.served: dict[int, tuple[Task, Location]] = {}
         """By those numbers, what is handled and where. Only a plan that serves orders needs it."""
+        self.divided: dict[int, Sequence[tuple[Task, float]]] = {}
+        """By the same numbers, the handlings that are of several units in a row: their tasks and seconds."""
         self._motion = [np.zeros(0, STRETCH)] * robots
         self._followed: list[Records] = []
         self._handled: list[tuple[float, ...]] = []
@@ -120,6 +123,7 @@ class PlanBuilder:
 
     def to_plan(self, planner: str, orders: Sequence[Order], *, one_at_a_time: bool) -> Plan:
         """The plan, yet to be verified. `orders` are in the order that their lines were numbered."""
+        self._divide()
         block = self.to_block()
         served = [self.served[number] for number in block.handlings["place"].tolist()]
         lots = Counter((location.name, task.product) for task, location in served if location.at_shelf)
@@ -143,6 +147,21 @@ class PlanBuilder:
             ),
             charges=self._charges,
         )
+
+    def _divide(self) -> None:
+        """Give each unit a handling, and a number, of its own."""
+        number = max(self.served, default=0)
+        for index, whole in enumerate(self._followed if self.divided else ()):
+            units = [self.divided.get(place, ()) for place in whole["place"].tolist()]
+            counts = [len(own) or 1 for own in units]
+            parts = self._followed[index] = np.repeat(whole, counts)
+            for end, own in zip(accumulate(counts), units, strict=True):
+                for row, (task, seconds) in enumerate(own, end - len(own)):
+                    number += 1
+                    self.served[number] = task, self.served[int(parts["place"][row])][1]
+                    parts["place"][row] = number
+                    if row + 1 < end:
+                        parts["end"][row] = parts["start"][row + 1] = parts["start"][row] + seconds
 
 
 def _tidy(stretches: Records, robot: int) -> Records:

@@ -6,13 +6,13 @@ a holding point that nobody is booked to come near. Otherwise it must be rolled 
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ccmp.engine.agendas import Agendas, Outcome
-from ccmp.engine.graph import Indices
+from ccmp.engine.graph import Flags, Indices
 from ccmp.engine.problem import PICK
 from ccmp.engine.stages import Rest
 
@@ -39,20 +39,20 @@ class RevisionParameters:
 class Revision:
     """`drained` is told of a robot whose next trip would use its reserve, and must give it a stop to charge.
 
-    If it `parks`, a robot goes on to rest even if its work ends at a holding point.
+    Each robot has its own `rests`. One that `parks` goes on to rest even if its work ends at a holding point.
     """
 
     def __init__(
         self,
         agendas: Agendas,
-        rest: Rest,
+        rests: Sequence[Rest],
         trip_time: float,
         parameters: RevisionParameters,
         drained: Callable[[int], None],
         *,
-        parks: bool,
+        parks: Flags,
     ) -> None:
-        self._agendas, self._fleet, self._rest = agendas, agendas.fleet, rest
+        self._agendas, self._fleet, self._rests = agendas, agendas.fleet, rests
         self._trip_time, self._parameters, self._drained = trip_time, parameters, drained
         self._two_way = not agendas.fleet.floor.one_way
         self._parks = parks
@@ -105,14 +105,14 @@ class Revision:
         """Which itineraries end off the holding points or, on a site with parking, just where work ended."""
         ends = self._fleet.ends
         working = self._fleet.schedule.steps["closes"][ends["last"]] & self._parks
-        return np.asarray(working | (self._rest.costs[ends["node"]] == math.inf))
+        return np.asarray(working | (self._rests[0].costs[ends["node"]] == math.inf))
 
     def _move(self, robot: int, working: set[int]) -> Outcome:
         agendas = self._agendas
         if (other := self._head_on.pop(robot, None)) is not None and self._give_way(robot, other, working):
             return Outcome.BOOKED
         if robot in working and agendas.is_ready(robot):
-            rest = self._resting(robot) if self._two_way else self._rest
+            rest = self._resting(robot) if self._two_way else self._rests[robot]
             outcome = self._courteously(
                 robot, lambda patience: agendas.book(robot, rest, lazily=True, patience=patience)
             )
@@ -160,11 +160,11 @@ class Revision:
     def _resting(self, robot: int) -> Rest:
         fleet, floor, parameters = self._fleet, self._fleet.floor, self._parameters
         taken = floor.world.conflicts.stand[np.delete(fleet.ends["node"], robot)].astype(np.int64)
-        extra = parameters.taken * floor.in_the_way(taken)
+        rest, extra = self._rests[robot], parameters.taken * floor.in_the_way(taken)
         if (wanted := self._wanted.get(robot)) is None:
-            return Rest(self._rest.costs + extra * self._trip_time, self._rest.key)
+            return Rest(rest.costs + extra * self._trip_time, rest.key)
         extra = np.maximum(extra, parameters.in_the_way * floor.in_the_way(wanted))
-        return Rest(self._rest.costs + extra * self._trip_time, object())
+        return Rest(rest.costs + extra * self._trip_time, object())
 
     def _preempt(self, robot: int, working: set[int]) -> bool:
         """The robot cannot get away in time. Take the one that would run into it back to a stop before."""
@@ -200,7 +200,7 @@ class Revision:
             step = fleet.step(row)
             node = fleet.world.nodes[step["node"]]
             if node["at_rest"] and (
-                node["one_way"] or step["kind"] >= PICK or self._rest.costs[step["node"]] < math.inf
+                node["one_way"] or step["kind"] >= PICK or self._rests[robot].costs[step["node"]] < math.inf
             ):
                 return row
         return first

@@ -80,6 +80,7 @@ class Router:
         self.agendas = Agendas(self.fleet, holding, times, self._parameters.search, reserve)
         self.counts = Counter(revisions=0, failed_revisions=0, preemptions=0, shuntings=0, charging_stops=0)
         self._retry, self._stalls = math.inf, 0
+        self._goes_on = np.zeros(len(starts), bool)
         self._charger_free = dict.fromkeys(self.agendas.reserve.chargers, 0.0)
         to_work = times.to(tuple(self.floor.reached(Kind.STATION, Kind.SHELF)))
         self.steer(times, float(to_work[to_work < math.inf].max()) * 2)
@@ -94,21 +95,26 @@ class Router:
         for place in floor.reached(Kind.STATION, Kind.CHARGER):
             shares[list(floor.graph.poses[place])] = parameters.in_a_junction
         rest = shares * self.trip_time + (0.0 if resting is None else resting)
-        self._parks = bool(floor.reached(Kind.PARKING))
+        self._parks, nearby = bool(floor.reached(Kind.PARKING)), rest.copy()
         if self._parks:
             elsewhere = parameters.not_parking * self.trip_time
             rest = drawn_to_parking(self.times, rest, elsewhere, in_file=not self.holding.aside)
         allowed = np.full(len(nodes), math.inf)
         allowed[list(self.holding.point_of)] = 0.0
         self.rest = Rest(rest + allowed, object())
+        self._nearby = Rest(nearby + allowed, object()) if self._parks else self.rest
 
     def advance(self, now: float) -> None:
         """Commit all that has begun by now."""
         self.agendas.advance(now)
 
-    def add(self, robot: int, stops: Iterable[Stop]) -> None:
-        """Give a robot stops to make after those that it has. They are booked by `revise`."""
+    def add(self, robot: int, stops: Iterable[Stop], *, goes_on: bool = False) -> None:
+        """Give a robot stops to make after those that it has. They are booked by `revise`.
+
+        One that `goes_on` is to be given more when these end, so it rests nearby instead of parking.
+        """
         self.agendas.open[robot] += stops
+        self._goes_on[robot] = goes_on
 
     def revise(self, assign: Callable[[], bool] | None = None, *, afresh: bool = False) -> None:
         """Book every stop that is ready. This may move idle robots, and book others' stops for other times.
@@ -191,16 +197,21 @@ class Router:
         for stop in (*self.agendas.made, *(stop for own in self.agendas.booked for stop in own)):
             if stop.task and stop.visit:
                 builder.served[stop.number] = stop.task, stop.visit.location
+                if stop.units:
+                    builder.divided[stop.number] = stop.units
         return builder
+
+    def _rest_for(self, robot: int) -> Rest:
+        return self._nearby if self._goes_on[robot] else self.rest
 
     def _revision(self) -> Revision:
         return Revision(
             self.agendas,
-            self.rest,
+            [self._rest_for(robot) for robot in range(len(self.fleet))],
             self.trip_time,
             self._parameters.revision,
             self._send_to_charge,
-            parks=self._parks,
+            parks=~self._goes_on & self._parks,
         )
 
     def _try(
@@ -221,7 +232,7 @@ class Router:
         agendas = self.agendas
         if self.holding.aside:
             before = self.fleet.checkpoint()
-            if (outcome := agendas.book(robot, self.rest, lazily=False)) == Outcome.BOOKED:
+            if (outcome := agendas.book(robot, self._rest_for(robot), lazily=False)) == Outcome.BOOKED:
                 self.fleet.hold([robot])
             else:
                 self.fleet.roll_back(before)
@@ -229,7 +240,7 @@ class Router:
             return True
         else:
             self.counts.update(shuntings=1)
-            outcome = Shunting(agendas, self.rest).serve(robot)
+            outcome = Shunting(agendas, self._rest_for(robot)).serve(robot)
         if outcome == Outcome.DRAINED and agendas.open[robot][0].action != Action.CHARGE:
             self._send_to_charge(robot)
             return True

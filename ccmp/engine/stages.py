@@ -40,6 +40,7 @@ class Via(NamedTuple):
     dwell: float
     opens: float = 0.0
     item: int = -1
+    units: int = 1
 
 
 class Rest(NamedTuple):
@@ -95,7 +96,7 @@ class CostModel:
         `lazily`, a trip that ends on a one-way road needs no rest. `penalty` is added to a path's rank for
         each via ahead of it, which drives the search deep. The problem holds until the next is asked for.
         """
-        loads = list(accumulate((_LOADS.get(via.action, 0) for via in vias), initial=load))
+        loads = list(accumulate((_LOADS.get(via.action, 0) * via.units for via in vias), initial=load))
         stages = np.zeros(len(vias) + (rest is not None), STAGE)
         stages["rest"], stages["floor"], stages["load"] = -1, -math.inf, loads[: len(stages)]
         if rest is not None:

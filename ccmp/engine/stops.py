@@ -1,5 +1,6 @@
 """Stops: what robots are sent to do. A transport order is a list of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -45,6 +46,8 @@ class Stop:
     dwell: float = 0.0
     opens: float = 0.0
     task: Task | None = None
+    units: Sequence[tuple[Task, float]] = ()
+    """To handle several units without moving: each one's task and seconds, which add up to the dwell."""
     turn: Turn | None = None
     level: float | None = None
     """For charging: the share of a full charge to reach, which then sets the dwell."""
