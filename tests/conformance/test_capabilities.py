@@ -21,8 +21,8 @@ footprint at a gate  plans    refuses   plans    plans          plans    plans  
 heading              plans    plans     plans    plans          plans    plans    plans
 differential drive   plans    plans     plans    plans          plans    plans    plans
 loaded speed         plans    warns     plans    plans          plans    plans    plans
-battery              plans    refuses   plans    refuses        plans    plans    refuses
-parking              plans    warns     plans    warns          plans    plans    ignores
+battery              plans    refuses   plans    refuses        plans    plans    plans
+parking              plans    warns     plans    warns          plans    plans    plans
 capacity             warns    warns     plans    warns          warns    warns    plans
 no shelves           plans    refuses   plans    plans          plans    plans    plans
 """

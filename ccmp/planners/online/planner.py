@@ -8,6 +8,9 @@ from ccmp.model.location import Location
 from ccmp.model.task import Task
 from ccmp.planners.online.stock import Stock
 
+MOMENT = 1e-3
+"""Seconds. A robot is given more work this long before it is done, lest rounding have it set off to rest."""
+
 
 class Planner(Protocol):
     """It is told of each order at its release, and never whether or when another will come.

@@ -105,7 +105,7 @@ def test_unusable_options_are_refused(words, cause):
     assert result.exit_code == 2 and cause in result.stderr
 
 
-@pytest.mark.parametrize("planner", ["traffic", "fleet-manager", "learning"])
+@pytest.mark.parametrize("planner", ["traffic", "fleet-manager"])
 def test_a_planner_that_does_not_charge_refuses_a_battery(planner):
     write_site(loop(robot=Robot(battery=Battery(100, 10))), "site.yaml")
     result = run("--planner", planner)

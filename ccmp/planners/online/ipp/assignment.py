@@ -14,7 +14,7 @@ from ccmp.model.location import Location
 from ccmp.model.task import Task
 
 
-class Candidate(NamedTuple):
+class Bid(NamedTuple):
     """Alone on the floor, this robot would be `free`, work on a task for `seconds`, and end at `finish`."""
 
     free: float
@@ -80,7 +80,7 @@ def choose_station(
     return min(stations, key=delivery)
 
 
-def shortlist(router: Router, robots: Iterable[int], stops: Sequence[Stop], length: int) -> list[Candidate]:
+def shortlist(router: Router, robots: Iterable[int], stops: Sequence[Stop], length: int) -> list[Bid]:
     """The first robots to be free, and of those that are free now the nearest. The quickest comes first."""
     times, padding = router.times, router.floor.world.padding
     vias = [Via(stop.goals(times), stop.action, stop.dwell) for stop in stops]
@@ -93,12 +93,12 @@ def shortlist(router: Router, robots: Iterable[int], stops: Sequence[Stop], leng
 
     soonest = max(stop.earliest(padding) + left(k, vias[k].goals.nodes) for k, stop in enumerate(stops))
 
-    def candidate(robot: int) -> Candidate:
+    def bid(robot: int) -> Bid:
         node, free = router.free(robot)
         seconds = left(0, node)
-        return Candidate(free, max(free + seconds, soonest), seconds, robot)
+        return Bid(free, max(free + seconds, soonest), seconds, robot)
 
-    return sorted(nsmallest(length, map(candidate, robots)), key=lambda each: each.finish)
+    return sorted(nsmallest(length, map(bid, robots)), key=lambda each: each.finish)
 
 
 def _ends(tasks: Sequence[Task]) -> list[tuple[Location, ...]]:

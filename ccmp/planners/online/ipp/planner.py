@@ -13,13 +13,11 @@ from ccmp.engine.stages import CostModel
 from ccmp.engine.stops import Stop, Turn
 from ccmp.model import Kind, Location, Site, UnservableError
 from ccmp.model.task import Task
-from ccmp.planners.online.ipp.assignment import Candidate, Crews, choose_station, shortlist
+from ccmp.planners.online.ipp.assignment import Bid, Crews, choose_station, shortlist
 from ccmp.planners.online.ipp.parameters import InterleavedParameters
+from ccmp.planners.online.planner import MOMENT
 from ccmp.planners.online.stock import Stock
 from ccmp.planners.online.task_stops import task_stop
-
-_MOMENT = 1e-3
-"""A robot is given its next task this long before it would set off to rest."""
 
 
 @dataclass(eq=False)
@@ -94,7 +92,7 @@ class InterleavedPlanner:
         router = self._router
         if not (self._in_hand or self._orders) or not (robots := self._available()):
             return math.inf
-        due = min(router.free(robot)[1] for robot in robots) - _MOMENT
+        due = min(router.free(robot)[1] for robot in robots) - MOMENT
         if self._in_hand:
             return due
         if self._drops and not router.holding.aside:
@@ -145,21 +143,21 @@ class InterleavedPlanner:
         order.turns[station].unbooked += 1
         return task_stop(site, task, stock, pick=pick, at=(station,), turn=order.turns[station])
 
-    def _choose(self, order: _OrderInHand, stops: Sequence[Stop]) -> Candidate:
+    def _choose(self, order: _OrderInHand, stops: Sequence[Stop]) -> Bid:
         """Where robots rest on the roads they will make way, so the times on an empty floor decide."""
         robots = self._available()
         if len(order.crew) >= order.most_robots:
             robots = [robot for robot in robots if robot in order.crew] or robots
-        candidates = shortlist(self._router, robots, stops, self._parameters.shortlist)
-        return self._best(candidates, stops) if self._router.holding.aside else candidates[0]
+        bids = shortlist(self._router, robots, stops, self._parameters.shortlist)
+        return self._best(bids, stops) if self._router.holding.aside else bids[0]
 
-    def _best(self, candidates: Sequence[Candidate], stops: Sequence[Stop]) -> Candidate:
+    def _best(self, bids: Sequence[Bid], stops: Sequence[Stop]) -> Bid:
         """Try the task, and a way on to rest, for each robot that might do it best."""
-        best, least, parameters = candidates[0], math.inf, self._parameters
-        for candidate in candidates if len(candidates) > 1 else ():
-            if candidate.finish < least - parameters.least_gain:
-                end = self._router.foresee(candidate.robot, stops)
-                cost = end + parameters.obstruction * (end - candidate.finish)
+        best, least, parameters = bids[0], math.inf, self._parameters
+        for bid in bids if len(bids) > 1 else ():
+            if bid.finish < least - parameters.least_gain:
+                end = self._router.foresee(bid.robot, stops)
+                cost = end + parameters.obstruction * (end - bid.finish)
                 if cost < least:
-                    best, least = candidate, cost
+                    best, least = bid, cost
         return best

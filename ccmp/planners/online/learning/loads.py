@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ccmp.execution.steps import Handling
+from ccmp.engine.problem import Action
+from ccmp.engine.stops import Stop
 from ccmp.model import Site
 from ccmp.model.location import Location
-from ccmp.model.task import Task, handling_time
-from ccmp.planners.online.learning.control import Errand
+from ccmp.model.task import Task
+from ccmp.planners.online.learning.noise import RandomDelays
 from ccmp.planners.online.stock import Stock
 
 
@@ -20,11 +21,11 @@ class Need(NamedTuple):
     seconds: float
 
 
-class Load:
-    """Its units count as picked or dropped from when their errand is chosen."""
+class Consignment:
+    """Its units count as picked or dropped from when their stop is chosen."""
 
     def __init__(self, site: Site, tasks: Sequence[Task]) -> None:
-        self._site, self.order = site, tasks[0].order
+        self._site = site
         self._to_pick, self._to_drop = list(tasks), list(tasks)
 
     @property
@@ -36,28 +37,30 @@ class Load:
         seconds: dict[tuple[bool, tuple[Location, ...]], float] = defaultdict(float)
         for pick, tasks in ((True, self._to_pick), (False, self._to_drop)):
             for task in tasks:
-                seconds[pick, _open(task, pick, stock)] += handling_time(self._site, pick)
+                places = _open(task, pick, stock)
+                seconds[pick, places] += places[0].handling_time(self._site, pick=pick)
         return [Need(*stop, work) for stop, work in seconds.items()]
 
-    def errand(self, place: Location, stock: Stock) -> Errand:
-        """All that can be handled next at a place. The stock for it is claimed."""
-        pick, handlings, others = bool(self._to_pick), [], []
+    def stop_at(self, place: Location, stock: Stock, delays: RandomDelays) -> Stop:
+        """All that can be handled next at a place, for as long as that will take. Its stock is claimed."""
+        pick, units, others = bool(self._to_pick), [], []
         tasks = self._to_pick or self._to_drop
         for task in tasks:
             if place not in _open(task, pick, stock):
                 others.append(task)
                 continue
-            handlings.append(Handling(task, place, pick))
+            units.append((task, delays.work(place.handling_time(self._site, pick=pick))))
             if place.at_shelf:
                 stock.claim(task, place, place)
         tasks[:] = others
-        return Errand(place, handlings, len(handlings) * handling_time(self._site, pick))
+        action, dwell = Action.PICK if pick else Action.DROP, sum(seconds for _, seconds in units)
+        return Stop(action=action, locations=(place,), dwell=dwell, task=units[0][0], units=units)
 
 
-def loads_of(site: Site, tasks: Sequence[Task]) -> Iterator[Load]:
+def loads_of(site: Site, tasks: Sequence[Task]) -> Iterator[Consignment]:
     """An order's units, line by line, in as few loads as the robot's capacity allows."""
     capacity = site.robot.capacity
-    return (Load(site, tasks[first : first + capacity]) for first in range(0, len(tasks), capacity))
+    return (Consignment(site, tasks[first : first + capacity]) for first in range(0, len(tasks), capacity))
 
 
 def _open(task: Task, pick: bool, stock: Stock) -> tuple[Location, ...]:

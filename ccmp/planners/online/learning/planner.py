@@ -5,47 +5,68 @@ import time
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from random import Random
 
 from ccmp.collector import collector_paused
+from ccmp.engine.floor import build_floor
 from ccmp.engine.plan_builder import PlanBuilder
-from ccmp.execution.steps import Executor
-from ccmp.layout.waypoints import build_graph
-from ccmp.model import Site, UnservableError, robot_name
-from ccmp.model.location import Location
+from ccmp.engine.problem import Action
+from ccmp.engine.router import Router, RouterParameters, fleet_room
+from ccmp.engine.stages import CostModel
+from ccmp.engine.stops import Stop
+from ccmp.model import Kind, Location, Site
 from ccmp.model.task import Task
-from ccmp.planners.online.fleet_manager.berths import Berths
-from ccmp.planners.online.learning.control import Control, Route
-from ccmp.planners.online.learning.lines import Lines
-from ccmp.planners.online.learning.loads import Load, loads_of
+from ccmp.planners.online.learning.loads import Consignment, loads_of
 from ccmp.planners.online.learning.noise import Noise, RandomDelays
-from ccmp.planners.online.learning.stops import Announcement, Visit, greedy_stop, learned_stops
-from ccmp.planners.online.learning.waypoints import Leg
-from ccmp.planners.online.learning.ways import Ways
-from ccmp.planners.online.planner import Planner
-from ccmp.planners.online.presets import Options, require_no_battery
+from ccmp.planners.online.learning.parameters import LearningParameters
+from ccmp.planners.online.learning.pauses import Pause, pauses_before
+from ccmp.planners.online.learning.stops import (
+    Announcement,
+    PlannedStop,
+    greedy_stop,
+    learned_stops,
+    line_clears,
+)
+from ccmp.planners.online.learning.travel import QuickestWays
+from ccmp.planners.online.learning.waypoints import learned_vias
+from ccmp.planners.online.planner import MOMENT, Planner
+from ccmp.planners.online.presets import Options
 from ccmp.planners.online.stock import Stock
-
-_USUAL_NOISE = 0.1
-_BETWEEN_WAYPOINTS = 8
-"""The berths after which a robot learns the rest of its way afresh."""
 
 
 def make_planner(site: Site, options: Options) -> Planner:
-    """Raises `UnservableError` for a robot with a battery, and for a site that the fleet does not fit on."""
-    require_no_battery(site, "learning")
+    """It uses fewer robots than it is given, if the floor has no room for all."""
     return LearningPlanner(site, options)
 
 
 @dataclass(slots=True)
 class _Agent:
-    """A robot with a load. It `chose` its next place at that time, and has announced those for `later`."""
+    """A robot with a load. It `chose` its next stop at that time, and has announced those of its `plan`."""
 
-    load: Load
-    chose: float = 0.0
-    later: Sequence[Visit] = field(default_factory=list)
-    moves: int = 0
+    load: Consignment
+    stop: Stop
+    plan: Sequence[PlannedStop]
+    chose: float
+    sets_off: float
+    under_way: bool = False
+
+    @property
+    def due(self) -> float:
+        """When it next has something to decide."""
+        if not self.under_way:
+            return self.sets_off
+        return self.stop.visit.end - MOMENT if self.stop.visit else math.inf
+
+    def announcement(self, now: float, noise: Noise) -> Announcement:
+        """It tells what it has seen begin, and takes all else to go at the mean pace."""
+        place, travel, work = self.plan[0]
+        if (visit := self.stop.visit) and visit.start <= now:
+            travel, work = 0.0, max(work - (now - visit.start) / noise.mean(1.0), 0.0)
+        elif self.under_way:
+            travel = max(travel - (now - self.sets_off) / noise.mean(1.0), 0.0)
+        return Announcement(now - self.chose, [PlannedStop(place, travel, work), *self.plan[1:]])
 
 
 class LearningPlanner:
@@ -53,123 +74,110 @@ class LearningPlanner:
 
     one_at_a_time = False
 
-    def __init__(self, site: Site, options: Options) -> None:
+    def __init__(self, site: Site, options: Options, parameters: LearningParameters | None = None) -> None:
+        self._site, self._parameters = site, (parameters := parameters or LearningParameters())
         self._learns_stops, self._learns_ways = options.stops != "greedy", options.waypoints == "learned"
-        self._noise = noise = Noise(_USUAL_NOISE if options.noise is None else options.noise)
-        berths, seed = Berths(build_graph(site)), int(options.seed or 0)
-        self.reachable: Collection[Location] = berths.stops.keys()
+        self._noise = Noise(parameters.noise if options.noise is None else options.noise)
+        floor, seed = build_floor(site), int(options.seed or 0)
         self._rng = Random(seed)
-        starts = _first_berths(berths, options.robots, self._rng)
-        self._ways = Ways(site, berths)
-        poses, delays = [self._ways.pose(berth) for berth in starts], RandomDelays(noise, seed, len(starts))
-        self._executor = Executor(site, poses, lock_step=False, delays=delays)
-        self._control = Control(self._ways, starts, self._executor, noise)
-        self._lines = Lines(self._ways, self._control, noise)
-        self._loads: deque[Load] = deque()
-        self._idle = deque(range(len(starts)))
+        self.reachable: Collection[Location] = floor.reached(Kind.STATION, Kind.SHELF)
+        holding = fleet_room(times := CostModel(floor), options.robots)
+        search = parameters.on_roads if site.roads else parameters.on_a_grid
+        search = replace(search, stops_a_search=parameters.waypoints.most_vias + 2)
+        self._router = Router(
+            times, holding, holding.spread(floor, self._rng), parameters=RouterParameters(search=search)
+        )
+        self._travel = QuickestWays(times)
+        self._delays = [RandomDelays(self._noise, seed, robot) for robot in range(holding.robots)]
+        self._loads: deque[Consignment] = deque()
+        self._idle = deque(range(holding.robots))
         self._agents: dict[int, _Agent] = {}
         self._released = math.inf
         self._figures: dict[str, float] = defaultdict(float)
 
     def release(self, tasks: Sequence[Task], now: float) -> None:
-        self._loads.extend(loads_of(self._ways.site, tasks))
+        self._loads.extend(loads_of(self._site, tasks))
         self._released = now
 
     def next_decision(self) -> float:
-        return min(self._released, self._control.next_event, self._lines.next_call)
+        return min(self._released, self._router.due(), *(agent.due for agent in self._agents.values()))
 
     def decide(self, now: float, stock: Stock) -> None:
-        control, lines, self._released = self._control, self._lines, math.inf
-        ready = control.advance(now)
-        choosing = self._hand_out_loads(ready)
-        for robot in choosing:
-            self._choose(robot, now, stock)
-        changed = self._learns_ways and self._reroute(ready)
-        if choosing or lines.next_call <= now or not lines.waiting.keys().isdisjoint(ready):
-            changed |= self._call_up(now)
-        control.proceed(None if changed else ready)
-        if lines.waiting and control.next_event == math.inf:
-            if not self._call_up(now, everyone=True):
-                raise self._no_room()
-            control.proceed()
+        """The oldest load goes to the robot that has been idle the longest."""
+        self._released = math.inf
+        self._router.advance(now)
+        if self._router.due() <= now:
+            self._router.revise()
+        done = {robot: agent for robot, agent in self._agents.items() if agent.under_way and agent.due <= now}
+        for robot, agent in done.items():
+            del self._agents[robot]
+            if agent.load.done:
+                self._idle.append(robot)
+            else:
+                self._choose(robot, agent.load, now, stock)
+        while self._loads and self._idle:
+            self._choose(self._idle.popleft(), self._loads.popleft(), now, stock)
+        for robot, agent in self._agents.items():
+            if not agent.under_way and agent.sets_off <= now:
+                if (spare := self._time_to_spare(agent, now)) > self._parameters.least_spare:
+                    agent.sets_off = now + spare
+                else:
+                    self._set_off(robot, agent)
+        for robot, agent in done.items():
+            if robot not in self._agents:
+                self._dismiss(robot, agent.stop)
 
     def plan_builder(self) -> PlanBuilder:
-        return self._executor.plan_builder()
+        return self._router.plan_builder()
 
     def details(self) -> Mapping[str, float]:
         """For stops and for waypoints: the decisions, their processor seconds, and those of the slowest."""
         return dict(self._figures)
 
-    def _hand_out_loads(self, ready: list[int]) -> list[int]:
-        """The oldest load goes to the robot idle the longest. Returns all that must choose a next stop."""
-        choosing = []
-        for robot in ready:
-            if (
-                robot in self._agents
-                and robot not in self._control.bookings
-                and robot not in self._lines.waiting
-            ):
-                if self._agents[robot].load.done:
-                    del self._agents[robot]
-                    self._idle.append(robot)
-                else:
-                    choosing.append(robot)
-        while self._loads and self._idle:
-            choosing.append(robot := self._idle.popleft())
-            self._agents[robot] = _Agent(self._loads.popleft())
-        return choosing
-
-    def _choose(self, robot: int, now: float, stock: Stock) -> None:
-        agent, link = self._agents[robot], self._control.came_by[robot]
+    def _choose(self, robot: int, load: Consignment, now: float, stock: Stock) -> None:
+        node, noise, parameters = self._router.free(robot)[0], self._noise, self._parameters
         with self._timing("stop"):
-            needs = agent.load.needs(stock)
+            needs, others = (
+                load.needs(stock),
+                [each.announcement(now, noise) for each in self._agents.values()],
+            )
             if self._learns_stops and (len(needs) > 1 or len(needs[0].places) > 1):
-                others = list(self._announcements(now))
-                (place, _, _), *agent.later = learned_stops(
-                    self._ways, link, needs, others, self._noise, self._rng
+                (place, _, _), *later = learned_stops(
+                    self._travel, node, needs, others, noise, self._rng, parameters.stops
                 )
             else:
-                place, agent.later = greedy_stop(self._ways, link, needs), []
-        agent.chose, self._lines.waiting[robot] = now, agent.load.errand(place, stock)
+                place, later = greedy_stop(self._travel, node, needs), []
+        stop, travel = load.stop_at(place, stock, self._delays[robot]), self._travel.seconds(node, place)
+        work = len(stop.units) * place.handling_time(self._site, pick=stop.action == Action.PICK)
+        self._agents[robot] = _Agent(load, stop, [PlannedStop(place, travel, work), *later], now, now)
 
-    def _announcements(self, now: float) -> Iterator[Announcement]:
-        control = self._control
-        control.forecast()
-        for robot, agent in self._agents.items():
-            if booking := control.bookings.get(robot):
-                travel = control.begins(robot) / self._noise.mean(1.0)
-                first = Visit(booking.errand.place, travel, control.work_left(robot))
-            elif errand := self._lines.waiting.get(robot):
-                first = Visit(
-                    errand.place, self._ways.seconds(control.came_by[robot], errand.place), errand.seconds
-                )
-            else:
-                continue
-            yield Announcement(now - agent.chose, [first, *agent.later])
+    def _time_to_spare(self, agent: _Agent, now: float) -> float:
+        """A robot whose turn is far off waits where it is, so that no queue shuts a busy place in."""
+        (place, travel, _), before = (
+            agent.plan[0],
+            takewhile(lambda other: other is not agent, self._agents.values()),
+        )
+        line = [other.announcement(now, self._noise) for other in before if other.plan[0].place == place]
+        return self._noise.mean(line_clears(line) - travel) - self._parameters.early
 
-    def _call_up(self, now: float, *, everyone: bool = False) -> bool:
-        """Book the ways of the robots that should set off. Returns whether any was booked."""
-        waiting, due, booked = self._lines.waiting, self._lines.due(now), False
-        for robot in list(waiting) if everyone else due:
-            if self._control.book(robot, waiting[robot], self._route(robot, waiting[robot].place)):
-                del waiting[robot]
-                self._agents[robot].moves, booked = 0, True
-        return booked
-
-    def _reroute(self, ready: list[int]) -> bool:
-        changed = False
-        for robot in ready:
-            if booking := self._control.bookings.get(robot):
-                self._agents[robot].moves += 1
-                if self._agents[robot].moves % _BETWEEN_WAYPOINTS == 0 and self._control.may_reroute(robot):
-                    changed |= self._control.reroute(robot, self._route(robot, booking.errand.place))
-        self._figures["reroutings"] += changed
-        return changed
-
-    def _route(self, robot: int, place: Location) -> Route:
+    def _set_off(self, robot: int, agent: _Agent) -> None:
+        router, stop, parameters = self._router, agent.stop, self._parameters.waypoints
+        loaded = bool(router.fleet.step(router.fleet.last(robot))["load"])
         with self._timing("waypoint"):
-            leg = Leg(self._ways, self._control, robot, place, self._noise, self._rng)
-            return leg.learned() if self._learns_ways else leg.shortest()
+            left, vias = router.times.to(stop.locations, loaded=loaded), []
+            if self._learns_ways:
+                vias = learned_vias(router, robot, left, loaded, self._noise, self._rng, parameters)
+                self._figures["reroutings"] += bool(vias)
+            hold_up = self._delays[robot].hold_up(self._travel.driving(router.free(robot)[0], left))
+            router.add(robot, [*pauses_before(stop, router, robot, left, vias, hold_up), stop], goes_on=True)
+            router.revise()
+        agent.under_way = True
+
+    def _dismiss(self, robot: int, last: Stop) -> None:
+        """A stop that takes no time, with nothing to follow, sends a robot to park."""
+        if self._site.parking:
+            self._router.add(robot, [Pause(router=self._router, robot=robot, locations=last.locations)])
+            self._router.revise()
 
     @contextmanager
     def _timing(self, kind: str) -> Iterator[None]:
@@ -182,21 +190,3 @@ class LearningPlanner:
         figures[f"{kind}_decisions"] += 1
         figures[f"{kind}_seconds"] += seconds
         figures[f"slowest_{kind}_seconds"] = max(figures[f"slowest_{kind}_seconds"], seconds)
-
-    def _no_room(self) -> UnservableError:
-        robot, errand = next(iter(self._lines.waiting.items()))
-        return UnservableError(
-            f"order {self._agents[robot].load.order.name} needs {robot_name(robot)} at {errand.place}, "
-            "and the learning planner found no way for the others to let it past: "
-            f"{len(self._control.came_by):,} robots share {len(self._ways.berths.points):,} places to stand. "
-            "Use fewer --robots, or add a loop or a siding."
-        )
-
-
-def _first_berths(berths: Berths, robots: int, rng: Random) -> list[int]:
-    """Robots start on the parking places, as far as those go."""
-    berths.require_room(robots, "learning")
-    parked = list(dict.fromkeys(berths.parking))[:robots]
-    return parked + rng.sample(
-        sorted(set(range(len(berths.points))).difference(parked)), robots - len(parked)
-    )

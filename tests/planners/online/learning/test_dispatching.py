@@ -12,23 +12,32 @@ from typer.testing import CliRunner
 from ccmp.api.scenario import generate_scenario
 from ccmp.cli.commands import app
 from ccmp.design.scenarios.factory import factory
+from ccmp.engine.floor import build_floor
+from ccmp.engine.problem import Action
+from ccmp.engine.router import Router, fleet_room
+from ccmp.engine.stages import CostModel
+from ccmp.engine.stops import Stop
 from ccmp.io.site.reader import read_site
-from ccmp.layout.waypoints import build_graph
 from ccmp.model import (
+    Battery,
+    Charger,
     Drive,
     InputError,
+    Kind,
+    Location,
     Order,
     OrderLine,
     Road,
     Robot,
     Shelf,
     Station,
-    UnservableError,
     Workload,
     box,
 )
-from ccmp.planners.online.fleet_manager.berths import Berths
+from ccmp.planners.online.learning.noise import Noise
+from ccmp.planners.online.learning.parameters import WaypointParameters
 from ccmp.planners.online.learning.stops import greedy_stop
+from ccmp.planners.online.learning.waypoints import learned_vias
 from tests.conftest import ROOT
 from tests.execution.steps.floors import open_floor
 from tests.planners.online.fleet_manager.test_planner import BOLTS, corridor, shop, two_way
@@ -59,9 +68,8 @@ def test_plans_verify_on_the_reference_sites(name):
 def test_plans_verify_on_crowded_random_sites(seed):
     site, workload = random_site(seed, short_roads=seed % 5 > 0, most_units=24)
     site = two_way(site) if seed % 3 == 0 else site
-    robots = min(len(Berths(build_graph(site)).points) // 3, 16)
     orders = orders_from(workload, seed, gap=5, most_lines=8)
-    plan = run(site, orders, robots, capacity=1 + seed % 7, noise=seed % 3 / 2, **METHODS[seed % 4])
+    plan = run(site, orders, 12, capacity=1 + seed % 7, noise=seed % 3 / 2, **METHODS[seed % 4])
     assert plan.workload.units == workload.units
 
 
@@ -124,25 +132,56 @@ def test_learned_stops_beat_greedy_in_the_factory():
     assert learned < 0.9 * greedy
 
 
-def test_learned_waypoints_pass_a_robot_that_comes_head_on():
-    stations = {name: Station(box(x, 1, x + 1, 2)) for name, x in zip("ABCD", (0, 5, 24, 29), strict=True)}
-    site = open_floor(30, 3, stations=stations, parking={"W": (0.5, 1.5), "E": (29.5, 1.5)})
-    lines = (OrderLine("load", 1, "A", "C"), OrderLine("load", 1, "D", "B"))
-    orders = [Order(str(k), 0.0, (line,)) for k, line in enumerate(lines)]
-    learned, shortest = (run(site, orders, 2, noise=0, waypoints=way).makespan for way in ("learned", None))
-    assert learned < 0.8 * shortest
+def test_a_learned_way_goes_round_a_robot_at_work_and_only_then():
+    stations = {name: Station(box(x, 1, x + 1, 2)) for name, x in (("B", 8), ("C", 13))}
+    site = open_floor(
+        14, 4, Robot(drive=Drive.DIFFERENTIAL), stations=stations, parking={"W": (0.5, 1.5), "M": (8.5, 3.5)}
+    )
+    floor = build_floor(site)
+    holding = fleet_room(times := CostModel(floor), 2)
+    router = Router(times, holding, holding.spread(floor))
+    middle, far = (Location(name, Kind.STATION) for name in "BC")
+
+    def vias():
+        left = times.to((far,))
+        found = learned_vias(router, 0, left, False, Noise(0.1), random.Random(0), WaypointParameters())
+        return floor.graph.nodes["y"][found].tolist()
+
+    assert vias() == []
+    router.add(1, [Stop(action=Action.PAUSE, locations=(middle,), dwell=100.0)])
+    router.revise()
+    assert set(vias()) - {1.5}
 
 
-def test_a_full_ring_works_and_an_overfull_one_is_refused():
-    orders = orders_from(BOLTS, most_units=2)
-    assert run(loop(), orders, 31).robots == 31
-    with pytest.raises(UnservableError, match=r"has 32 .* at most 31"):
-        run(loop(), orders, 32)
+def test_a_hold_up_is_a_stand_on_the_way():
+    plan = run(loop(), orders_from(BOLTS, gap=0.01, most_units=12), 1, capacity=1, noise=1)
+    stretches, handlings = plan.blocks[0].motion.whole(), plan.blocks[0].handlings
+    long_stands = stretches[:-1][(np.diff(stretches["start"]) > 8) & (stretches["speed"][:-1] == 0)]
+    assert len({*long_stands[["x", "y"]].tolist()} - {*handlings[["x", "y"]].tolist()}) >= 3
 
 
-def test_a_robot_that_cannot_get_past_another_is_an_error_and_no_stall():
-    with pytest.raises(UnservableError, match=r"order far needs R\d at station .* 2 robots share 7 places"):
-        run(corridor(), [Order("far", 0.0, (OrderLine("load", 1, "west", "east"),))], 2)
+def test_a_fleet_too_large_for_the_floor_is_cut_to_what_fits():
+    assert 10 < run(loop(), orders_from(BOLTS, most_units=2), 1000).robots < 60
+
+
+def test_a_corridor_without_a_siding_is_served():
+    plan = run(corridor(), [Order("far", 0.0, (OrderLine("load", 1, "west", "east"),))], 2)
+    assert plan.workload.units == 1
+
+
+def test_robots_park_once_they_have_no_load():
+    site = shop()
+    site = replace(site, parking={"one": (0.5, 4.5), "two": (6.5, 0.5)})
+    stretches = run(site, orders_from(BOLTS, gap=30, most_units=8), 2).blocks[0].motion.whole()
+    ends = {stretches[stretches["track"] == robot][-1][["x", "y"]].item() for robot in range(2)}
+    assert ends == set(site.parking.values())
+
+
+@pytest.mark.parametrize("method", METHODS[:2])
+def test_robots_charge(method):
+    robot = Robot(battery=Battery(run_time=150, charge_time=40))
+    site = replace(shop(robot), chargers={"C": Charger(box(0, 4, 1, 5))})
+    assert len(run(site, orders_from(BOLTS, gap=3), 2, **method).blocks[0].chargings) >= 2
 
 
 @pytest.mark.parametrize("option", [{"noise": -0.1}, {"noise": 10}, {"noise": math.nan}, {"stops": "best"}])
