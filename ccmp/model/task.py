@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from ccmp.model.location import Location
 from ccmp.model.orders import Order
-from ccmp.model.site import Site
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -22,8 +21,3 @@ class Task:
     origins: tuple[Location, ...]
     destinations: tuple[Location, ...]
     stocked: bool
-
-
-def handling_time(site: Site, pick: bool) -> float:
-    """The least seconds that one unit's pick or drop takes."""
-    return site.robot.pick_time if pick else site.robot.drop_time

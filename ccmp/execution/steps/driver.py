@@ -8,6 +8,7 @@ import numpy as np
 
 from ccmp.engine.plan_builder import Pose
 from ccmp.execution.steps.lanes import SLACK
+from ccmp.execution.steps.room import Room
 from ccmp.execution.steps.runs import Gate, Run
 from ccmp.model import STRETCH, Drive, Records, Site, Traffic
 
@@ -24,7 +25,8 @@ def may_reverse(site: Site) -> bool:
 class Driver:
     """`position` is where the robot will be at rest, at the time `free`. Points are complex numbers."""
 
-    def __init__(self, site: Site, start: Pose) -> None:
+    def __init__(self, site: Site, start: Pose, room: Room) -> None:
+        self._room = room
         robot = site.robot
         self._robot, self._laden = robot, robot.laden
         self._may_reverse = may_reverse(site)
@@ -47,6 +49,7 @@ class Driver:
         in_line = abs(ahead.imag) < SLACK and ahead.real > offset
         if not (run and in_line and run.extend(ahead.real, earliest, gates)):
             offset, run = 0.0, self._set_off(to, earliest, gates)
+        self._room.require_drive(self.position, to, self._heading)
         self.position, self.free = to, run.end
         return run, offset
 
@@ -55,6 +58,7 @@ class Driver:
         self.stop()
         angle = math.remainder(heading - self._heading, math.tau)
         if abs(angle) > _ALIGNED:
+            self._room.require_spin(self.position, self._heading, angle)
             self._spin(angle, max(earliest, self.free))
         self._heading = heading
 

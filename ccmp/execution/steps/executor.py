@@ -9,18 +9,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import networkx as nx
 
 from ccmp.engine.plan_builder import PlanBuilder, Pose
 from ccmp.execution.steps.driver import Driver
 from ccmp.execution.steps.lanes import Lanes, Passage
+from ccmp.execution.steps.room import Room
 from ccmp.execution.steps.rotations import Rotations, Ways
 from ccmp.layout.wording import coordinates, listing
 from ccmp.model import Point, Site, Traffic, UnservableError, robot_name
 from ccmp.model.location import Location
-from ccmp.model.task import Task, handling_time
+from ccmp.model.task import Task
 
 
 class Handling(NamedTuple):
@@ -35,16 +36,6 @@ Deed = Point | Handling
 """A point to drive straight to, or something to handle."""
 
 
-class Delays(Protocol):
-    """What keeps robots from being as quick as they could be."""
-
-    def hold_up(self, robot: int, seconds: float) -> float:
-        """How long the robot must stand before a drive of so many seconds at full speed."""
-
-    def work(self, robot: int, least: float) -> float:
-        """How long it takes over a pick or a drop."""
-
-
 class Executor:
     """Takes a plan one step at a time. A step changes no motion from before the time that it is given at.
 
@@ -52,12 +43,11 @@ class Executor:
     passage is kept.
     """
 
-    def __init__(
-        self, site: Site, starts: Sequence[Pose], *, lock_step: bool, delays: Delays | None = None
-    ) -> None:
-        self._site, self._lock_step, self._delays = site, lock_step, delays
+    def __init__(self, site: Site, starts: Sequence[Pose], *, lock_step: bool) -> None:
+        self._site, self._lock_step = site, lock_step
         self._builder = PlanBuilder(site, len(starts))
-        self._drivers = [Driver(site, start) for start in starts]
+        room = Room(site)
+        self._drivers = [Driver(site, start, room) for start in starts]
         self._lanes = Lanes(site.robot.separation)
         self._rotations = Rotations(site)
         self._standing: dict[complex, int] = {}
@@ -131,10 +121,6 @@ class Executor:
 
     def _drive(self, robot: int, to: complex, now: float) -> None:
         driver = self._drivers[robot]
-        seconds = abs(to - driver.position) / self._site.robot.max_speed
-        if self._delays and (lost := self._delays.hold_up(robot, seconds)):
-            driver.stop()
-            driver.free = max(driver.free, now) + lost
         if to != driver.position:
             lane = self._lanes.between(driver.position, to)
             run, offset = driver.drive(to, now, self._lanes.gates(lane, robot, max(now, driver.ready)))
@@ -147,8 +133,7 @@ class Executor:
             driver.face(heading, now)
         start = max(now, driver.free, task.order.release, self._station_free.get(place, 0.0))
         at = (driver.position.real, driver.position.imag)
-        lasts = self._delays.work(robot, handling_time(self._site, pick)) if self._delays else None
-        driver.free = self._builder.handle(robot, start, task, place, pick=pick, lasts=lasts, at=at)
+        driver.free = self._builder.handle(robot, start, task, place, pick=pick, at=at)
         driver.load += 1 if pick else -1
         if not place.at_shelf:
             self._station_free[place] = driver.free

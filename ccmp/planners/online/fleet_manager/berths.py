@@ -59,14 +59,14 @@ class Berths:
         found = {place: self._stops(nodes) for place, nodes in graph.stops.items()}
         self.stops: dict[Location, list[Stop]] = {place: stops for place, stops in found.items() if stops}
 
-    def require_room(self, robots: int, planner: str) -> None:
-        """Robots can make way for each other only if a berth stays empty."""
-        if robots >= (count := len(self.points)):
-            fix = f"Ask for at most {count - 1:,}." if count > 1 else "Make room, or use another --planner."
+    def room_for(self, robots: int) -> int:
+        """So many robots or fewer, since they can make way for each other only if a berth stays empty."""
+        if (count := len(self.points)) < 2:
             raise UnservableError(
-                f"{self._graph.site.name} has {count:,} places where a robot can stand clear of the traffic, "
-                f"and the {planner} planner needs one more than --robots {robots}. {fix}"
+                f"{self._graph.site.name} has {count} places where a robot can stand clear of the traffic, "
+                "and the fleet-manager planner needs two. Make room, or use another --planner."
             )
+        return min(robots, count - 1)
 
     def _choose(self) -> list[int]:
         """Berths are a separation apart. Stations have first choice, then shelves and parking places."""

@@ -23,7 +23,7 @@ from ccmp.planners.online.stock import Stock
 
 
 def make_planner(site: Site, options: Options) -> Planner:
-    """Raises `UnservableError` for a robot with a battery, and for a site that the fleet does not fit on."""
+    """Raises `UnservableError` for a robot with a battery. It leaves out robots that do not fit."""
     require_no_battery(site, "fleet-manager")
     return FleetPlanner(site, options)
 
@@ -129,9 +129,8 @@ class FleetPlanner:
 
 def _starts(berths: Berths, options: Options) -> list[int]:
     """The parking places, and then berths at random."""
-    berths.require_room(options.robots, "fleet-manager")
     shuffled = random.Random(options.seed or 0).sample(range(len(berths.points)), len(berths.points))
-    return list(dict.fromkeys([*berths.parking, *shuffled]))[: options.robots]
+    return list(dict.fromkeys([*berths.parking, *shuffled]))[: berths.room_for(options.robots)]
 
 
 def _pose(berths: Berths, berth: int) -> Pose:

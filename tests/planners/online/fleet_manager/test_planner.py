@@ -4,7 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from ccmp.engine.plan_builder import Pose
+from ccmp.execution.steps.driver import Driver
+from ccmp.execution.steps.room import Room
 from ccmp.io.site.reader import read_site
+from ccmp.io.tables.orders import read_orders
 from ccmp.layout.waypoints import build_graph
 from ccmp.model import (
     UNLIMITED,
@@ -104,11 +108,28 @@ def test_a_shelf_and_a_station_too_near_a_fork_to_wait_at_are_served_in_passing(
     served(site, orders_from(BOLTS, gap=3), 6)
 
 
-def test_a_ring_works_with_one_place_to_spare_and_is_refused_without():
-    orders = orders_from(BOLTS, most_units=2)
-    served(loop(), orders, 31)
-    with pytest.raises(UnservableError, match=r"32 places .* at most 31"):
-        served(loop(), orders, 32)
+@pytest.mark.parametrize("robots", [31, 32, 1000])
+def test_a_ring_works_with_one_place_to_spare_and_further_robots_are_left_out(robots):
+    assert served(loop(), orders_from(BOLTS, most_units=2), robots).robots == 31
+
+
+def test_a_footprint_that_would_have_to_turn_in_a_narrow_aisle_is_refused():
+    site = read_site(ROOT / "traffic_systems" / "narrow_aisles.yaml")
+    orders = read_orders(ROOT / "workloads" / "narrow_aisles.orders.csv").orders
+    with pytest.raises(
+        UnservableError, match=r"narrow_aisles\.yaml:\d+: .*footprint .* turn at \(.*--planner ipp"
+    ):
+        served(site, orders, 4)
+
+
+def test_a_footprint_that_fits_a_lane_only_one_way_round_is_refused():
+    lopsided = Robot(drive=Drive.DIFFERENTIAL, footprint=box(-0.2, -0.1, 0.2, 0.45), radius=0.5)
+    site = two_way(loop(robot=lopsided, obstacles=(box(2, -0.6, 3, -0.3),)))
+    driver = Driver(site, Pose(1.0, 0.0, 0.0), Room(site))
+    driver.drive(4 + 0j, 0.0, [])
+    driver.face(math.pi, 0.0)
+    with pytest.raises(UnservableError, match=r"footprint .* drive from \(4, 0\) to \(1, 0\)"):
+        driver.drive(1 + 0j, 0.0, [])
 
 
 def test_in_a_corridor_the_job_goes_to_the_robot_that_can_finish_it():
