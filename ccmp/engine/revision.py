@@ -126,7 +126,7 @@ class Revision:
         return self._courteously(robot, lambda patience: agendas.move(robot, rest, patience=patience))
 
     def _give_way(self, robot: int, other: int, working: set[int]) -> bool:
-        """Get out of the other's way without disturbing it, after as many of the next stops as can be made."""
+        """Get out of the other's way without disturbing it, after as many next stops as can be made."""
         agendas, rest, before = self._agendas, self._resting(robot), self._fleet.last(robot)
         self._moves += 1
         self._fleet.hold([other])
