@@ -91,7 +91,9 @@ class FloorPlan:
         site, size, missing = self.site, self._type_size, 0
         if self.extras.names:
             missing += names.name_shelves(labels, site, size)
-            missing += names.name_stops(labels, site, self._segments, 1.1 * size)
+            small = places.enlarged_stations(site, self.arrow / self.paper.scale)
+            shown = replace(site, stations={**site.stations, **small}) if small else site
+            missing += names.name_stops(labels, shown, self._segments, 1.1 * size)
         if self.extras.capacities:
             lanes = measure_lanes(site, self._segments)
             roads.draw_stop_lines(labels.sheet, lanes, site.robot.radius, self.arrow)

@@ -29,6 +29,13 @@ def test_a_required_heading_is_an_arrow_that_points_that_way(way):
     assert picture.colour(2 + 0.17 * length, 3 - way * 0.17 * length) == style.STATION
 
 
+def test_a_station_smaller_than_a_junctions_dot_still_shows_with_its_heading():
+    picture = Picture(loop(stations={"dock": Station(box(9.99, -0.01, 10.01, 0.01), heading=0.0)}))
+    arrow = picture.plan.arrow / picture.plan.paper.scale
+    assert picture.colour(10 + 0.3 * arrow, -0.3 * arrow) == style.STATION
+    assert picture.colour(10 + 0.2 * arrow, 0) == style.INK
+
+
 def test_capacities_are_left_out_of_a_free_floor_with_a_note():
     (note,) = Picture(depot(), capacities=True).plan.omissions()
     assert "only one-way traffic" in note
