@@ -21,7 +21,7 @@ PAGE = Path(__file__).parent.parent / "docs/guides/tutorial.md"
 BLOCK = re.compile(r'^```(?P<kind>\w+)(?: title="(?P<file>.+)")?\n(?P<body>(?s:.*?))^```$', re.MULTILINE)
 COMMAND = re.compile(r"^\$ (.+)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 FIGURE = re.compile(r"(?<![\w.])((?:\d+[dhms])+|\d[\d,]*(?:\.\d+)?%?)(?!\w)")
-PICTURE = re.compile(r"!\[.+\]\((images/.+)\)")
+PICTURE = re.compile(r"!\[.+\]\((\.\./images/.+)\)")
 
 
 class Reader:

@@ -48,6 +48,7 @@ junctions:
   Q: [5, -4]
 
 # Roads are straight and one-way, [from, to], at any angle. Every junction must lead to every other.
+# For single lanes and dead ends, set `traffic: two-way`, and write the one-way roads as [from, to, one-way].
 roads:
   - [NW, W]     # Down the west aisle,
   - [W, SW]

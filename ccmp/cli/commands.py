@@ -125,7 +125,7 @@ def synth(
         typer.Option(metavar="TIME", help="Use the fewest robots that finish in this time: 90m, 8h."),
     ] = None,
     schedule: Annotated[
-        str, typer.Option(metavar="|".join(SCHEDULES), help="Rolling is shorter; periodic is the paper's.")
+        str, typer.Option(metavar="|".join(SCHEDULES), help="Periodic, the paper's, needs one-way roads.")
     ] = "rolling",
     solver: Annotated[
         str, typer.Option(metavar="auto|gurobi|cbc|highs", help="Auto takes Gurobi if it may, else HiGHS.")

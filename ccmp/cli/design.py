@@ -38,7 +38,7 @@ def design(
     ] = False,
     graph: Annotated[
         str | None,
-        typer.Option(metavar="|".join(GRAPHS), help="Lay this graph, for `dispatch`, and no one-way system."),
+        typer.Option(metavar="|".join(GRAPHS), help="Lay this graph instead of a one-way system."),
     ] = None,
     trials: Annotated[
         int | None,

@@ -39,7 +39,7 @@ def dispatch(
     stock: Stock = None,
     planner: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help=f"{', '.join(PLANNERS)}. Default: traffic where it applies."),
+        typer.Option(metavar="NAME", help=f"{', '.join(PLANNERS)}. Default: traffic, or modular off roads."),
     ] = None,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="PLAN", help="The plan to write.")] = Path(
         "plan.ccmp"

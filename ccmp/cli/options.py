@@ -11,6 +11,9 @@ Stock = Annotated[
     typer.Option(metavar="TABLE", help="A shelf,product,quantity table that replaces the site's stock."),
 ]
 WorkloadFile = Annotated[
-    Path, typer.Argument(metavar="WORKLOAD", help="A table of product and quantity, or - for standard input.")
+    Path,
+    typer.Argument(
+        metavar="WORKLOAD", help="A table of product,quantity or from,to,quantity; - is standard input."
+    ),
 ]
-PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan written by `ccmp synth`.")]
+PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan from `ccmp synth` or `dispatch`.")]

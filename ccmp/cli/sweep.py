@@ -29,7 +29,7 @@ _HEADINGS = ("robots", "used", "makespan", "units/h", "above bound")
 def sweep(
     workloads: Annotated[
         list[Path],
-        typer.Argument(metavar="WORKLOAD...", help="Tables of product and quantity; - is standard input."),
+        typer.Argument(metavar="WORKLOAD...", help="Tables, as for synth; - is standard input."),
     ],
     robots: Annotated[
         str, typer.Option(metavar="SIZES", help="Fleet sizes: 10,20,40, or FIRST:LAST:STEP as in 10:80:10.")

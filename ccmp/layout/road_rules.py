@@ -92,8 +92,8 @@ def _head_on(site: Site, one: Lane, other: Lane) -> Finding:
         ("road", other.road),
         f"roads {one.road} and {other.road} carry head-on traffic along one line.",
         f"Roads are one-way. Remove one, draw two lanes at least {at_least(site.robot.separation)} apart, "
-        "or let `ccmp design` choose the directions. For `ccmp dispatch`, you may instead set "
-        "`traffic: two-way`.",
+        "or let `ccmp design` choose the directions. For a single lane, set `traffic: two-way`, and mark "
+        "the other roads as in [A, B, one-way].",
         items=[one.road, other.road],
         point=one.point(one.length / 2),
     )

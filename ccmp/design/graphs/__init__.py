@@ -1,1 +1,1 @@
-"""Graphs for `ccmp dispatch` over a bare floor: a grid, or an optimised directed roadmap."""
+"""Graphs over a bare floor: a grid, or an optimised directed roadmap."""

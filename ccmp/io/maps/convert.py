@@ -95,7 +95,7 @@ def _note_needs(site: Site, notes: Notes) -> None:
     if not site.stations:
         notes.needs.append("stations: import again with --station.")
     if not site.shelves:
-        notes.needs.append("shelves: import again with --shelf.")
+        notes.needs.append("shelves, unless all work goes between stations: import again with --shelf.")
     notes.needs += _road_needs(site) if site.roads else ["roads: `ccmp design` lays them."]
     notes.needs.append("stock: `ccmp slot` places it from an order file.")
 
