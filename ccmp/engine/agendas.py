@@ -13,7 +13,7 @@ from ccmp.engine.fleet import Fleet
 from ccmp.engine.graph import Floats, Indices
 from ccmp.engine.holding import HoldingPoints
 from ccmp.engine.problem import DRIVE, PAUSE, PICK, SPIN, Action
-from ccmp.engine.reserve import Reserve
+from ccmp.engine.reserve import FULL, Reserve
 from ccmp.engine.stages import CostModel, Rest, Via
 from ccmp.engine.stops import Stop, Visit
 from ccmp.model import Records
@@ -101,7 +101,7 @@ class Agendas:
         steps = self._extend(robot, vias, rest, lazily, patience)
         if steps is None:
             return Outcome.BLOCKED
-        needed = self.reserve.least if fleet.step(kept)["charge"] == 1 else self.working_reserve
+        needed = self.reserve.least if fleet.step(kept)["charge"] >= FULL else self.working_reserve
         if steps["charge"][-1] < (0.0 if stops[0].action == Action.CHARGE else needed):
             fleet.cut(robot, kept)
             return Outcome.DRAINED

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from ccmp.engine.stages import CostModel
 from ccmp.model import Kind, Location, UnservableError
 
+FULL = 1 - 1e-9
+"""A battery that holds this much is full, but for rounding."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReserveParameters:

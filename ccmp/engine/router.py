@@ -23,7 +23,7 @@ from ccmp.engine.holding import HoldingPoints, Survey
 from ccmp.engine.parking import drawn_to_parking
 from ccmp.engine.plan_builder import PlanBuilder
 from ccmp.engine.problem import Action
-from ccmp.engine.reserve import Reserve
+from ccmp.engine.reserve import FULL, Reserve
 from ccmp.engine.revision import Revision, RevisionParameters
 from ccmp.engine.shunting import Shunting
 from ccmp.engine.stages import CostModel, Rest
@@ -165,7 +165,7 @@ class Router:
         """Give it a stop to charge, if so much more work would use its reserve. Says whether it did."""
         agendas, charge = self.agendas, self.charge(robot)
         left = charge - seconds * self.floor.world.drain
-        if needed := bool(agendas.reserve.chargers) and charge < 1 and left < agendas.working_reserve:
+        if needed := bool(agendas.reserve.chargers) and charge < FULL and left < agendas.working_reserve:
             self.add(robot, [self._charging_stop(robot)])
         return needed
 
@@ -251,7 +251,7 @@ class Router:
         agendas = self.agendas
         if agendas.reserve.chargers and not self.holding.aside:
             for robot in np.flatnonzero(self.fleet.charges < agendas.working_reserve).tolist():
-                full = self.charge(robot) >= 1 - 1e-9  # it is only its way on to rest that drains it
+                full = self.charge(robot) >= FULL  # it is only its way on to rest that drains it
                 if not (full or any(stop.action == Action.CHARGE for stop in agendas.open[robot][:1])):
                     agendas.open[robot].insert(0, self._charging_stop(robot))
 
@@ -259,7 +259,7 @@ class Router:
         agendas, reserve = self.agendas, self.agendas.reserve
         if agendas.open[robot][0].action == Action.CHARGE:
             agendas.open[robot][0].not_before = self.fleet.now + self.trip_time
-        elif not reserve.chargers or self.charge(robot) >= 1 - 1e-9:
+        elif not reserve.chargers or self.charge(robot) >= FULL:
             task = agendas.open[robot][0].task
             raise reserve.too_small(f"serve order {task.order.name}" if task else "make a trip")
         else:

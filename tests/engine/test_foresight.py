@@ -68,3 +68,14 @@ def test_a_robot_starts_facing_the_way_from_which_work_is_nearest():
     to_work = router.times.to(tuple(router.floor.reached(Kind.STATION, Kind.SHELF)))
     for node, poses in zip(router.fleet.ends["node"], router.holding.poses, strict=True):
         assert to_work[node] == to_work[list(poses)].min() < to_work[list(poses)].max()
+
+
+def test_a_battery_that_is_full_but_for_rounding_may_use_what_a_full_one_may():
+    robot = replace(CART, battery=Battery(run_time=1000, charge_time=100))
+    floor = build_floor(aisles(robot=robot, chargers={"C": Charger(box(2.3, 8.3, 2.7, 8.7))}))
+    holding = fleet_room(times := CostModel(floor), 1)
+    router, stops = Router(times, holding, [0], [1 - 1e-12]), transport("A-2")
+    router.agendas.working_reserve = 0.99
+    router.add(0, stops)
+    router.revise()
+    assert stops[1].visit
