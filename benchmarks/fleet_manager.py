@@ -1,6 +1,7 @@
 """The Fleet Manager's throughput on a Kiva map, by its paper's method, with every plan checked.
 
-python benchmarks/fleet_manager.py kiva.map [--seeds 5] [--case ROBOTS:RATE ...] [--against-z3 STEPS]
+python benchmarks/fleet_manager.py kiva.map [--seeds 5] [--case ROBOTS:RATE ...]
+    [--against-z3 STEPS] [--publish]
 """
 
 import argparse
@@ -10,6 +11,8 @@ import sys
 import time
 from pathlib import Path
 from typing import NamedTuple
+
+from results import add_publish_flag, print_table
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
@@ -49,8 +52,7 @@ def run(floor, robots, rate, seed, steps=STEPS, scheduler=tailor_made):
 
 
 def table(floor, cases, seeds):
-    print("| robots | released | runs sustained | throughput | longest queue | CPU ms a task | rescues |")
-    print("|---|---|---|---|---|---|---|")
+    yield "robots", "released", "runs sustained", "throughput", "longest queue", "CPU ms a task", "rescues"
     for case in cases:
         robots, rate = int(case.partition(":")[0]), float(case.partition(":")[2])
         outcomes = [run(floor, robots, rate, seed) for seed in range(seeds)]
@@ -62,7 +64,7 @@ def table(floor, cases, seeds):
             f"{1000 * statistics.mean(outcome.seconds_a_task for outcome in outcomes):.2f}",
             sum(outcome.rescues for outcome in outcomes),
         ]
-        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+        yield tuple(cells)
 
 
 def against_z3(floor, steps):
@@ -92,12 +94,14 @@ def main():
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--case", action="append", metavar="ROBOTS:RATE", help="tasks released a step")
     parser.add_argument("--against-z3", type=int, metavar="STEPS", help="compare the schedulers instead")
+    add_publish_flag(parser)
     arguments = parser.parse_args()
     floor = grid(arguments.map.read_text().split()[4:])
     if arguments.against_z3:
         against_z3(floor, arguments.against_z3)
     else:
-        table(floor, arguments.case or CASES, arguments.seeds)
+        rows = table(floor, arguments.case or CASES, arguments.seeds)
+        print_table(rows, "fleet-manager" if arguments.publish else None)
 
 
 if __name__ == "__main__":

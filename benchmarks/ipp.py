@@ -1,6 +1,6 @@
-"""Reproduce the figures in docs/internals/ipp.md, as a Markdown table.
+"""Measure the `ipp` planner beside its paper or, given their names, compare variants of it.
 
-    python benchmarks/ipp.py [--instances N] [VARIANT ...]
+    python benchmarks/ipp.py [--instances N] [--publish] [VARIANT ...]
 
 Each instance is ten orders for ten robots on traffic_systems/narrow_aisles.yaml, and every plan is verified.
 CPU seconds cover building the motion graph and planning, and neither reading the site nor verifying.
@@ -10,8 +10,11 @@ import argparse
 import random
 import statistics
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+from results import Row, add_publish_flag, print_table
 
 from ccmp.engine.agendas import SearchParameters
 from ccmp.engine.plan_builder import PlanBuilder
@@ -35,7 +38,8 @@ VARIANTS = {
     "no-penalty": (InterleavedParameters(search=SearchParameters()), 0.0),
     "margin-4": (InterleavedParameters(), 4.0),
 }
-HEADER = ("variant", "verified", "regret (%)", "makespan (min)", "moving (min)", "states", "CPU (s)")
+HEADER = ("variant", "regret (%)", "makespan (min)", "fleet in motion (min)", "states", "CPU (s)")
+DIGITS = (1, 1, 0, 0, 2)
 
 
 class Result(NamedTuple):
@@ -90,10 +94,32 @@ def quartiles(values: tuple[float, ...], digits: int) -> str:
     return f"{median} ({low}–{high})"
 
 
+def solve_all(site: Site, variant: str, instances: int) -> list[tuple[float, ...]]:
+    """Each field of `Result`, over the instances."""
+    results = (solve(site, instance(site, seed), *VARIANTS[variant]) for seed in range(instances))
+    return list(zip(*results, strict=True))
+
+
+def beside_the_paper(site: Site, instances: int) -> Iterator[Row]:
+    regret, makespan, _, _, seconds = map(quartiles, solve_all(site, "default", instances), DIGITS)
+    yield f"{instances} instances", "median (quartiles)", "the paper's median"
+    yield "regret (%)", regret, "11.2"
+    yield "makespan (min)", makespan, "45"
+    yield "CPU (s)", seconds, "2,377"
+
+
+def medians(site: Site, variants: list[str], instances: int) -> Iterator[Row]:
+    yield HEADER
+    for name in variants:
+        columns = zip(solve_all(site, name, instances), DIGITS, strict=True)
+        yield name, *(f"{statistics.median(values):,.{digits}f}" for values, digits in columns)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("variants", nargs="*", metavar="VARIANT", help=", ".join(VARIANTS))
     parser.add_argument("--instances", type=int, default=100)
+    add_publish_flag(parser)
     arguments = parser.parse_args()
     if unknown := set(arguments.variants) - set(VARIANTS):
         parser.error(f"there is no variant {min(unknown)}")
@@ -101,11 +127,11 @@ def main() -> None:
         parser.error("quartiles need at least two instances")
     site = read_site(SITE)
     solve(site, instance(site, 0), *VARIANTS["default"])  # loads the kernels
-    print(f"| {' | '.join(HEADER)} |\n{'|---' * len(HEADER)}|")
-    for name in arguments.variants or ["default"]:
-        results = [solve(site, instance(site, seed), *VARIANTS[name]) for seed in range(arguments.instances)]
-        cells = map(quartiles, zip(*results, strict=True), (1, 1, 0, 0, 2))
-        print(f"| {name} | {len(results)} | {' | '.join(cells)} |", flush=True)
+    if arguments.variants:
+        section, rows = "ipp-variants", medians(site, arguments.variants, arguments.instances)
+    else:
+        section, rows = "ipp", beside_the_paper(site, arguments.instances)
+    print_table(rows, section if arguments.publish else None)
 
 
 if __name__ == "__main__":
