@@ -134,7 +134,7 @@ def slot(folder: Path) -> Iterator[Row]:
     """What does a placement save in the plan itself?"""
     yield "site", "--robots", "its own stock (s)", "`slot`'s (s)", "`slot` expected (s)", "`slot`, CPU (s)"
     site, units, robots, stock = "warehouse1", 10_000, 40, folder / "slotted.csv"
-    options = "--robots", robots, "--capacity", 1, "-o", stock
+    options = "--robots", robots, "--capacity", 20, "-o", stock
     placed = command("slot", *inputs(site, shipped(site, units)), *options)
     plans = [synth(folder / "plan.ccmp", site, units, robots, *given) for given in ((), ("--stock", stock))]
     makespans = *(plan.makespan for plan in plans), placed.result["makespan"]
