@@ -42,6 +42,8 @@ class ConflictParameters:
     """Plans stay safe if each robot runs up to so many seconds early or late."""
     precision: float = 0.01
     """A clash may be overstated by this share of the time to cover one separation."""
+    coarse_precision: float = 0.04
+    """Or by this, with two-way roads or a footprint. Those have many more clashes, and less dense traffic."""
     slice: float = math.radians(22.5)
     """A footprint's spin is bounded so much at a time."""
     most_timed_pairs: float = 1.5e6
@@ -234,7 +236,8 @@ def _clashes(
     """One clash for each two cells with pieces that clash, sorted by the first of the two, after that."""
     robot, (sides, first_side, extent) = graph.site.robot, bodies.arrays()
     gap = (robot.clearance if robot.footprint else robot.separation) - ROUNDING
-    step = parameters.precision * robot.separation / robot.max_speed
+    fine = graph.lines.edges["one_way"].all() and not robot.footprint
+    step = (parameters.precision if fine else parameters.coarse_precision) * robot.separation / robot.max_speed
     start = np.column_stack([pieces["x"], pieces["y"]])
     end = start + np.column_stack([pieces["dx"], pieces["dy"]]) * pieces["length"][:, None]
     corners = np.hstack([np.minimum(start, end) - max(gap, 0) / 2, np.maximum(start, end) + max(gap, 0) / 2])
