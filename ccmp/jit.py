@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,8 +62,10 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         self._cache_file._source_stamp = tuple(map(_fingerprint, callees))
 
     def load_overload(self, signature: object, context: object) -> object:
+        """Cached code needs only numba's runtime. Its own method first imports the compiler, for a second."""
         try:
-            return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except (OSError, EOFError, pickle.UnpicklingError):
             self._forget()
             return None
