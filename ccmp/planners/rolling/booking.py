@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ccmp.engine.fleet import Fleet
+from ccmp.engine.heuristic import heap_for
 from ccmp.engine.stages import Rest, Via
 from ccmp.planners.rolling.charging import ChargingSchedule
 from ccmp.planners.rolling.homes import bring_home
@@ -44,13 +45,10 @@ def _start(job: Job) -> tuple[Fleet, Booking]:
     floor, parameters, units = job.floor, job.parameters.booking, int(job.units.sum())
     offers = list_offers(floor, job.prices, job.bins, job.units, job.parameters.accounts, exits=True)
     stages, sorts = len(offers.problem.stages), bool(offers.tally["sorts"][0])
-    charges = [job.charging.start] * len(job.homes)
-    fleet = Fleet(floor, job.homes, charges, stages=stages, steps=STEPS_A_TRIP * units + 1)
-    reprice(floor.world, offers, fleet.schedule.space.heap)
+    reprice(floor.world, offers, heap_for(floor.world))
     to_an_end = offers.problem.tables[0 if sorts else 1 + job.bins[int(job.units.argmax())].zone.stream]
-    fleet.ends["node"] = fleet.schedule.steps["node"][: len(fleet)] = sorted(
-        job.homes, key=to_an_end.__getitem__
-    )
+    starts, charges = sorted(job.homes, key=to_an_end.__getitem__), [job.charging.start] * len(job.homes)
+    fleet = Fleet(floor, starts, charges, stages=stages, steps=STEPS_A_TRIP * units + 1)
 
     course, trip_time = np.zeros(1, COURSE), job.prices.trip_time
     course["units"], course["least_left"], course["effort_a_unit"] = units, 2 * units, job.effort
