@@ -237,7 +237,9 @@ def _clashes(
     robot, (sides, first_side, extent) = graph.site.robot, bodies.arrays()
     gap = (robot.clearance if robot.footprint else robot.separation) - ROUNDING
     fine = graph.lines.edges["one_way"].all() and not robot.footprint
-    step = (parameters.precision if fine else parameters.coarse_precision) * robot.separation / robot.max_speed
+    step = (
+        (parameters.precision if fine else parameters.coarse_precision) * robot.separation / robot.max_speed
+    )
     start = np.column_stack([pieces["x"], pieces["y"]])
     end = start + np.column_stack([pieces["dx"], pieces["dy"]]) * pieces["length"][:, None]
     corners = np.hstack([np.minimum(start, end) - max(gap, 0) / 2, np.maximum(start, end) + max(gap, 0) / 2])

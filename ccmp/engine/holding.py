@@ -81,9 +81,10 @@ class HoldingPoints:
 
 
 class Survey:
-    """Finds a floor's holding points for fleets of any size."""
+    """Finds a floor's holding points for fleets of any size. On the way, the `preferred` nodes come first."""
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, preferred: Sequence[int] = ()) -> None:
+        self._preferred: list[int] = floor.graph.nodes["waypoint"][list(preferred)].tolist()
         self._floor, self._ways = floor, Ways(floor)
         self._parking = self._waypoints(Kind.PARKING)
         self._stops = {
@@ -168,7 +169,8 @@ class Survey:
         def will_do(shadow: Shadow) -> bool:
             return choosiness == 2 or self._busy.isdisjoint(shadow.within)
 
-        return self._apart(points, will_do, list(filter(will_do, self._parked_in_file)))
+        first = self._apart(self._preferred, lambda _: True, list(filter(will_do, self._parked_in_file)))
+        return self._apart(points, will_do, first)
 
     @cached_property
     def _parked_in_file(self) -> list[Shadow]:

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ccmp.engine.plan_builder import PlanBuilder
+from ccmp.engine.problem import DROP
 from ccmp.flow.supply import take_units
 from ccmp.model import Block, Manifest, Plan, Records, Run, Workload
 from ccmp.planners.rolling.booking import book_optimistically
@@ -22,11 +23,12 @@ _THREADS = 2
 
 
 class Draft(NamedTuple):
-    """A job's block, with each handling's offer. `shortfall` is what the emptiest battery lacks."""
+    """A job's itineraries, with the offers they name. `shortfall` is what the emptiest battery lacks."""
 
     job: Job
-    block: Block
+    histories: list[Records]
     offers: Records
+    last_drop: float
     shortfall: float
 
 
@@ -56,18 +58,22 @@ def book_jobs(
 
 
 def to_draft(job: Job, booked: Booked) -> Draft:
+    histories = [booked.fleet.history(robot) for robot in range(len(booked.fleet))]
+    last_drop = max(float(steps["end"][steps["kind"] == DROP].max(initial=0.0)) for steps in histories)
+    return Draft(
+        job, histories, booked.offers, last_drop, job.charging.end - float(booked.fleet.charges.min())
+    )
+
+
+def _to_block(draft: Draft) -> Block:
     """Tracks are in the order of the homes that they start on, so that blocks can follow one another."""
-    fleet, homes = booked.fleet, sorted(job.homes)
-    builder, successor = PlanBuilder(job.floor.site, len(fleet)), np.arange(len(fleet), dtype=np.int32)
-    for robot in range(len(fleet)):
-        steps = fleet.history(robot)
+    job, homes = draft.job, sorted(draft.job.homes)
+    builder, successor = PlanBuilder(job.floor.site, len(homes)), np.arange(len(homes), dtype=np.int32)
+    for steps in draft.histories:
         builder.follow(job.floor, track := homes.index(steps["node"][0]), steps)
         if job.returns:
             successor[track] = homes.index(steps["node"][-1])
-    block = builder.to_block(successor)
-    return Draft(
-        job, block, booked.offers[block.handlings["place"]], job.charging.end - float(fleet.charges.min())
-    )
+    return builder.to_block(successor)
 
 
 def assemble(workload: Workload, work: Work, shares: list[Share], drafts: list[Draft]) -> Plan:
@@ -76,16 +82,18 @@ def assemble(workload: Workload, work: Work, shares: list[Share], drafts: list[D
     manifests: list[Manifest] = []
     route_of = np.array([*(own.route for own in work.bins), -1], np.int32)
     for share, draft in zip(shares, drafts, strict=True):
-        handlings, bins = draft.block.handlings, draft.offers["bin"]
+        block = _to_block(draft)
+        handlings, taken = block.handlings, draft.offers[block.handlings["place"]]
+        bins = taken["bin"]
         stocked = (bins >= 0) & (route_of[bins] < 0)
         stops = np.column_stack([bins, handlings["x"], handlings["y"]])[stocked]
         places, which, uses = np.unique(stops, axis=0, return_inverse=True, return_counts=True)
         handlings["at_shelf"][stocked], handlings["place"][stocked] = True, len(manifests) + which.ravel()
         for number, count in zip(places[:, 0].tolist(), uses.tolist(), strict=True):
             manifests.append(tuple(take_units(lots[int(number)], count * share.repeats)))
-        _name_places(draft, ~stocked)
+        _name_places(draft.job, handlings, taken, ~stocked)
         routes = _routes(handlings, route_of[bins]) if workload.transports else None
-        blocks.append(replace(draft.block, routes=routes))
+        blocks.append(replace(block, routes=routes))
     return Plan(
         site=drafts[0].job.floor.site,
         workload=workload,
@@ -97,17 +105,17 @@ def assemble(workload: Workload, work: Work, shares: list[Share], drafts: list[D
     )
 
 
-def _name_places(draft: Draft, named: np.ndarray) -> None:
+def _name_places(job: Job, handlings: Records, taken: Records, named: np.ndarray) -> None:
     """Number the stations and shelves of the handlings that draw on no stock."""
-    site, streams, handlings = draft.job.floor.site, draft.job.prices.network.streams, draft.block.handlings
+    site, streams = job.floor.site, job.prices.network.streams
     numbers = {
         True: {name: k for k, name in enumerate(site.shelves)},
         False: {name: k for k, name in enumerate(site.stations)},
     }
-    keys = np.column_stack([draft.offers[name] for name in ("bin", "stream", "place")])[named]
+    keys = np.column_stack([taken[name] for name in ("bin", "stream", "place")])[named]
     distinct, which = np.unique(keys, axis=0, return_inverse=True)
     places = [
-        draft.job.bins[own].zone.location if own >= 0 else streams[stream].ends[end]
+        job.bins[own].zone.location if own >= 0 else streams[stream].ends[end]
         for own, stream, end in distinct.tolist()
     ]
     found = np.array(

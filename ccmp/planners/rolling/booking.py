@@ -53,7 +53,7 @@ def _start(job: Job) -> tuple[Fleet, Booking]:
     course, trip_time = np.zeros(1, COURSE), job.prices.trip_time
     course["units"], course["least_left"], course["effort_a_unit"] = units, 2 * units, job.effort
     course["idle_stage"] = offers.left[-1] == units
-    course["stuck"], course["seed"], course["success"] = -1, 1, 1.0
+    course["stuck"], course["seed"], course["success"] = -1, job.seed, 1.0
     course["reprice_every"] = (8 + len(floor.graph.nodes) // 200) * max((stages - 3) // 8, 1)
     course["patience"] = parameters.patience + parameters.patience_a_robot * len(fleet)
     for name in ("margin", "memory", "tolerable", "lead"):

@@ -98,7 +98,8 @@ class ChargedTrials(FleetTrials):
         for _ in range(self._parameters.charging.attempts):
             self._short.clear()
             super()._build(starts)
-            if not (starts := {robots: start for robots, start in starts.items() if robots in self._short}):
+            short = self._short - self._plans.keys()
+            if not (starts := {robots: start for robots, start in starts.items() if robots in short}):
                 return
 
     def _accepts(self, robots: int, drafts: list[Draft]) -> bool:

@@ -38,6 +38,7 @@ class Job:
     returns: bool = False
     effort: float = 0.0
     """What replanning may spend on each unit."""
+    seed: int = 1
     charging: Charging = field(default_factory=Charging)
 
 

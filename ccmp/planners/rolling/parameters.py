@@ -62,6 +62,11 @@ class EffortParameters:
 
     cheap_units: int = 1_000
     """Up to this many, there is time to plan for every size of fleet."""
+    attempts: int = 3
+    attempted_units: int = 300
+    light_waiting: float = 0.1
+    """Short runs owe much to luck. So each size is planned so many times, if that keeps within so many units
+    or the flow expects it to wait less than this share of its time. Then few sizes are contenders."""
     pilot_units: int = 2_000
     routed_pilot_units: int = 300
     pilot_units_a_robot: int = 20

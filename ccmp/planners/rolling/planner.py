@@ -27,7 +27,7 @@ def plan_rolling(
 ) -> Planned:
     """Plan a workload of at least one unit on a sound layout."""
     parameters, site = tuning.ROLLING, within_reach(layout.site)
-    progress("Mapping conflicts (the first run also compiles, for half a minute)", None)
+    progress("Mapping conflicts (the first run also compiles, for about a minute)", None)
     floor = build_floor(site, busy=_busy_shelves(site, workload, parameters.busy_shelf))
 
     progress("Solving the flow", None)

@@ -1,9 +1,9 @@
 """Plans and estimates for one workload, by fleet size."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from ccmp.engine.holding import HoldingPoints, Survey
@@ -27,6 +27,16 @@ class Start(NamedTuple):
     holding: HoldingPoints | None
 
 
+class _Outcome(NamedTuple):
+    """Most sizes are only compared, so a plan's motion is not worked out until it is wanted."""
+
+    makespan: float
+    plan: Callable[[], Plan] | None
+
+
+_JAMMED = _Outcome(math.inf, None)
+
+
 class FleetTrials:
     """Books the work for any number of robots, and remembers what came of it."""
 
@@ -36,7 +46,7 @@ class FleetTrials:
         self._allocations, self._workload, self._progress = allocations, workload, progress
         self._floor, self._parameters, self._units = allocations.floor, parameters, workload.units
         self._estimates: dict[int, float] = {}
-        self._plans: dict[int, Plan | None] = {}
+        self._plans: dict[int, _Outcome] = {}
         self._one_way = self._floor.one_way
         self.cheap = self._units <= parameters.effort.cheap_units
 
@@ -78,14 +88,14 @@ class FleetTrials:
     def makespans(self, sizes: Sequence[int]) -> list[float]:
         for starts in self._rounds([robots for robots in sizes if robots not in self._plans], self._plans):
             self._build(starts)
-        plans = (self._plans.setdefault(robots, None) for robots in sizes)
-        return [math.inf if plan is None else plan.makespan for plan in plans]
+        return [self._plans.setdefault(robots, _JAMMED).makespan for robots in sizes]
 
     def planned(self, robots: int) -> Planned | None:
         """The plan for a size, unless it jams."""
         self.makespans([robots])
-        if (plan := self._plans[robots]) is None:
+        if (assembled := self._plans[robots].plan) is None:
             return None
+        plan = assembled()
         trips = sum(int(block.handlings["pick"].sum()) for block in plan.blocks)
         details = {"trips_planned": trips, "blocks": len(plan.blocks)}
         return Planned(plan, self._allocation(robots).prices.solver, details)
@@ -122,7 +132,7 @@ class FleetTrials:
             yield Start(start_poses(CostModel(self._floor), holding, nearest), holding)
 
     def _rounds(
-        self, sizes: list[int], done: dict[int, float] | dict[int, Plan | None]
+        self, sizes: list[int], done: dict[int, float] | dict[int, _Outcome]
     ) -> Iterator[dict[int, Start]]:
         """Each size's first start, and then the next of those that are not `done`."""
         starts = {robots: self._starts(robots) for robots in sizes}
@@ -177,13 +187,30 @@ class FleetTrials:
 
         shares = {robots: self._shares(robots, start) for robots, start in starts.items()}
         jobs = {robots: self._jobs(robots, starts[robots], own) for robots, own in shares.items()}
-        booked = iter(book_jobs([job for own in jobs.values() for job in own], to_draft, report))
-        for robots, own in jobs.items():
+        attempts = [
+            (robots, [replace(job, seed=seed) for job in own])
+            for robots, own in jobs.items()
+            for seed in range(1, 1 + self._attempts(own))
+        ]
+        booked = iter(book_jobs([job for _, own in attempts for job in own], to_draft, report))
+        for robots, own in attempts:
             drafts = [draft for _ in own if (draft := next(booked)) is not None]
             if 0 < len(drafts) == len(own) and self._accepts(robots, drafts):
-                self._plans[robots] = assemble(
-                    self._workload, self._allocation(robots).work, shares[robots], drafts
+                plan = cache(
+                    partial(assemble, self._workload, self._allocation(robots).work, shares[robots], drafts)
                 )
+                makespan = plan().makespan if own[0].returns else drafts[0].last_drop
+                if makespan < self._plans.get(robots, _JAMMED).makespan:
+                    self._plans[robots] = _Outcome(makespan, plan)
+
+    def _attempts(self, jobs: list[Job]) -> int:
+        """Only the optimistic rule draws lots."""
+        effort = self._parameters.effort
+        if not (self.cheap and jobs) or jobs[0].holding or len(jobs[0].homes) == 1:
+            return 1
+        if jobs[0].prices.waiting < effort.light_waiting:
+            return effort.attempts
+        return min(max(effort.attempted_units // self._units, 1), effort.attempts)
 
     def _accepts(self, robots: int, drafts: list[Draft]) -> bool:
         return True

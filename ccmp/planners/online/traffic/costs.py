@@ -80,12 +80,24 @@ class PricedCosts(CostModel):
 
     def _tolls_and_onward(self, place: Location) -> list[tuple[float, float]]:
         floor, prices, tolls = self.floor, self._prices, self._tolls
-        return [
-            (
-                tolls.get((place, link), tolls.get((None, link), 0.0) * place.at_shelf),
-                onward_cost(floor, prices, node, link, 0),
+        nodes, links = floor.graph.poses[place], stop_links(floor, prices.network, place)
+        if place.at_shelf and prices.network.stocked and prices.network.streams[0].sorts:
+            onward = self._to_next_pick[list(nodes)].tolist()
+        else:
+            onward = [onward_cost(floor, prices, *stop, 0) for stop in zip(nodes, links, strict=True)]
+        own = (tolls.get((place, link), tolls.get((None, link), 0.0) * place.at_shelf) for link in links)
+        return list(zip(own, onward, strict=True))
+
+    @cached_property
+    def _to_next_pick(self) -> Floats:
+        """In a sorting centre, by node. The flow's own figure is too low where it sends no empty robot."""
+        floor, prices, nodes, costs = self.floor, self._prices, [], []
+        for station in floor.reached(Kind.STATION):
+            dwell, links = (
+                station.handling_time(floor.site, pick=True),
+                stop_links(floor, prices.network, station),
             )
-            for node, link in zip(
-                floor.graph.poses[place], stop_links(floor, prices.network, place), strict=True
-            )
-        ]
+            for node, link in zip(floor.graph.poses[station], links, strict=True):
+                nodes.append(node)
+                costs.append(self._tolls[station, link] + dwell + onward_cost(floor, prices, node, link, 1))
+        return self.to_nodes(np.array(nodes), np.array(costs)).copy()

@@ -33,12 +33,15 @@ class TrafficPlanner:
         self.one_at_a_time = bool(options.one_order_at_a_time)
         self.reachable: Collection[Location] = floor.reached(Kind.STATION, Kind.SHELF)
         self._forecast = forecast = DemandForecast(floor)
-        times, survey = CostModel(floor), Survey(floor)
-        holding = fleet_room(times, forecast.useful(options.robots), survey)
+        ranked = forecast.begin(useful := forecast.useful(options.robots))
+        times, survey = CostModel(floor), Survey(floor, ranked[: 3 * useful] if floor.one_way else ())
+        holding = fleet_room(times, useful, survey)
         roomy = max(round(TRAFFIC.room * len(holding.poses)), len(floor.reached(Kind.PARKING)), 1)
         if not holding.aside and holding.robots > roomy:
             holding = fleet_room(times, roomy, survey)
-        points = dict.fromkeys(map(holding.point_of.get, forecast.begin(holding.robots)))
+        if holding.robots < useful:
+            ranked = forecast.begin(holding.robots)
+        points = dict.fromkeys(map(holding.point_of.get, ranked))
         self._router = Router(
             times, holding, [point for point in points if point is not None][: holding.robots]
         )
