@@ -2,7 +2,7 @@
 
 from bisect import insort
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from ccmp.model.task import Task
 from ccmp.planners.online.stock import Stock
 from ccmp.planners.online.traffic.costs import PricedCosts
 from ccmp.planners.online.traffic.lines import LineEnd, OpenLine
+from ccmp.planners.online.traffic.matching import cheapest_pairs
 from ccmp.planners.online.traffic.parameters import TRAFFIC
 from ccmp.planners.online.traffic.turns import Turns
 
@@ -61,22 +62,21 @@ class Backlog:
         self.units += len(tasks)
 
     def assign(
-        self, free: Sequence[Free], costs: PricedCosts, stock: Stock, now: float
-    ) -> Iterator[tuple[int, OpenLine]]:
-        """Give robots a unit each, the cheapest pair first."""
+        self, free: Sequence[Free], later: Sequence[Free], costs: PricedCosts, stock: Stock, now: float
+    ) -> list[tuple[int, OpenLine]]:
+        """Give free robots a unit each, at the least cost in all. Those best left to `later` robots wait."""
         self._offer(costs, now)
         if not (self._offers and free):
-            return
-        menu = _menu(self._offers[: self._most_offers], costs, stock)
-        ways = np.array([time + costs.from_node(node)[menu.nodes] for _, node, time in free])
-        pairs = np.minimum.reduceat(ways + menu.costs, menu.firsts, axis=1)
-        for _ in range(min(len(free), sum(line.units for line in menu.lines))):
-            row, column = divmod(int(pairs.argmin()), len(menu.lines))
-            line, pairs[row] = menu.lines[column], np.inf
+            return []
+        menu, robots = _menu(self._offers[: self._most_offers], costs, stock), (*free, *later)
+        ways = np.array([time - now + costs.from_node(node)[menu.nodes] for _, node, time in robots])
+        by_line = np.minimum.reduceat(ways + menu.costs, menu.firsts, axis=1)
+        units = np.repeat(np.arange(len(menu.lines)), [min(line.units, len(robots)) for line in menu.lines])
+        pairs = cheapest_pairs(by_line[:, units])
+        given = [(free[row].robot, menu.lines[units[unit]]) for row, unit in pairs if row < len(free)]
+        for _, line in given:
             self.give(line)
-            if not line.units:
-                pairs[:, column] = np.inf
-            yield free[row].robot, line
+        return given
 
     def menu(self, own: OpenLine, costs: PricedCosts, stock: Stock) -> Menu:
         """A robot's line, and those that it may swap for it: from other shelves to the same stations."""

@@ -11,6 +11,8 @@ class TrafficParameters:
     """How soon a robot must be free, to be given work."""
     horizon_in_the_way: float = 1.0
     """Or how soon if it would otherwise have to leave a single lane empty-handed."""
+    scarce: int = 2
+    """With no more units than this waiting for each robot, one may be kept for a robot that is still busy."""
     room: float = 0.8
     """The share of the holding points on the roads that the fleet may fill."""
     in_traffic: float = 0.5

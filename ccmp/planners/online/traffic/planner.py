@@ -107,9 +107,11 @@ class TrafficPlanner:
             robot: place for robot in soon if (place := Free(robot, *router.free(robot))).time <= by[robot]
         }
         charging = self._top_ups.send(list(free), busy=bool(backlog.units))
-        pairs = list(
-            backlog.assign([free[robot] for robot in free if robot not in charging], costs, stock, now)
-        )
+        ready, later = [free[robot] for robot in free if robot not in charging], []
+        if ready and 0 < backlog.units <= TRAFFIC.scarce * len(router.fleet):
+            busy = (robot for robot, own in enumerate(router.agendas.open) if not (own or robot in free))
+            later = [Free(robot, *router.free(robot)) for robot in busy]
+        pairs = backlog.assign(ready, later, costs, stock, now)
         for robot, line in pairs:
             fill_up(lines := [line], free[robot].node, router.times, backlog, stock)
             router.add(robot, stops_for(lines, free[robot].node, router.times, backlog, stock))
