@@ -17,7 +17,7 @@ from results import add_publish_flag, print_table
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from ccmp.planners.online.fleet_manager.manager import FleetManager
-from ccmp.planners.online.fleet_manager.network import Goal, Network
+from ccmp.planners.online.fleet_manager.network import Goal, StepGraph
 from ccmp.planners.online.fleet_manager.scheduler import tailor_made
 from ccmp.planners.online.fleet_manager.z3_scheduler import z3_scheduler
 from tests.planners.online.fleet_manager.checker import faults, grid, record
@@ -42,7 +42,7 @@ def run(floor, robots, rate, seed, steps=STEPS, scheduler=tailor_made):
     for _ in range(tasks := round(steps * rate)):
         releases[rng.randrange(steps)].append(rng.choice(goals))
     began = time.process_time()
-    manager = FleetManager(Network(onward), rng.sample(range(len(onward)), robots), scheduler)
+    manager = FleetManager(StepGraph(onward), rng.sample(range(len(onward)), robots), scheduler)
     history, visits, longest_queue = record(manager, releases)
     seconds = time.process_time() - began
     if found := faults(onward, history, visits) or len(visits) != tasks:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ccmp.api import export_jobs as jobs
-from ccmp.api.export_jobs import DEFAULT_DT, DEFAULT_SPEED, VDA_VERSIONS, Job, Request
+from ccmp.api.export_jobs import DEFAULT_DT, DEFAULT_SPEED, VDA_VERSIONS, ExportJob, Request
 from ccmp.api.paths import PathLike, require_output
 from ccmp.model import InputError, Plan, Progress, Site, silent
 from ccmp.model.durations import format_duration
@@ -17,7 +17,7 @@ _MARGIN = 1.25  # a window that is offered in a refusal aims this far below the 
 
 
 class _Format(NamedTuple):
-    prepare: Callable[[Request], Job]
+    prepare: Callable[[Request], ExportJob]
     max_size: float | None
     """The bytes beyond which a request is refused. A format without them keeps itself small."""
     thinned_by: str | None = None
@@ -140,7 +140,7 @@ def _unknown(format: str) -> InputError:
     return InputError(f"A plan cannot be exported as {format!r}. Choose from {choices}.")
 
 
-def _too_large(format: str, request: Request, job: Job, limit: float) -> InputError:
+def _too_large(format: str, request: Request, job: ExportJob, limit: float) -> InputError:
     """The refusal, with a value for each option that would let the export through."""
     from ccmp.io.sizes import format_size
 

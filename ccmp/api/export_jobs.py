@@ -35,7 +35,7 @@ class Request:
     progress: Progress
 
 
-class Job(NamedTuple):
+class ExportJob(NamedTuple):
     """An export that is ready to run: about how many bytes it takes, and where its window ends."""
 
     size: float
@@ -44,68 +44,68 @@ class Job(NamedTuple):
     """Returns the window that was written, if the writer chooses that itself."""
 
 
-def csv(request: Request) -> Job:
+def csv(request: Request) -> ExportJob:
     from ccmp.io.export.csv_export import estimate_bytes, write_csv
 
     sampling = _sampling(request, request.dt)
-    return Job(estimate_bytes(sampling), sampling.end, _bound(write_csv, request, dt=request.dt))
+    return ExportJob(estimate_bytes(sampling), sampling.end, _bound(write_csv, request, dt=request.dt))
 
 
-def events(request: Request) -> Job:
+def events(request: Request) -> ExportJob:
     from ccmp.io.export.events_export import estimate_bytes, write_events
 
     return _listing(request, estimate_bytes, _bound(write_events, request))
 
 
-def instructions(request: Request) -> Job:
+def instructions(request: Request) -> ExportJob:
     from ccmp.io.export.instructions_export import estimate_bytes, write_instructions
 
     return _listing(request, estimate_bytes, _bound(write_instructions, request))
 
 
-def vda5050(request: Request) -> Job:
+def vda5050(request: Request) -> ExportJob:
     from ccmp.io.export.vda5050 import estimate_bytes, write_vda5050
 
     return _listing(request, estimate_bytes, _bound(write_vda5050, request, version=request.vda_version))
 
 
-def html(request: Request) -> Job:
+def html(request: Request) -> ExportJob:
     from ccmp.views.viewer import write_html
 
-    return Job(0.0, request.plan.duration, _bound(write_html, request))
+    return ExportJob(0.0, request.plan.duration, _bound(write_html, request))
 
 
-def parquet(request: Request) -> Job:
+def parquet(request: Request) -> ExportJob:
     from ccmp.io.export.parquet_export import estimate_bytes, write_parquet
 
     sampling = _sampling(request, request.dt)
     write = partial(write_parquet, sampling, request.output, request.progress)
-    return Job(estimate_bytes(sampling), sampling.end, write)
+    return ExportJob(estimate_bytes(sampling), sampling.end, write)
 
 
-def mcap(request: Request) -> Job:
+def mcap(request: Request) -> ExportJob:
     from ccmp.io.export.mcap_export import estimate_bytes, write_mcap
 
     sampling = _sampling(request, request.dt)
     write = partial(write_mcap, sampling, request.output, request.progress)
-    return Job(estimate_bytes(sampling), sampling.end, write)
+    return ExportJob(estimate_bytes(sampling), sampling.end, write)
 
 
-def gif(request: Request) -> Job:
+def gif(request: Request) -> ExportJob:
     from ccmp.io.export.gif import FRAME_RATE, WIDEST, estimate_bytes, write_gif
     from ccmp.views.animation import palette
 
     sampling, animation, pictures = _film(request, FRAME_RATE, WIDEST)
     size = estimate_bytes(sampling.steps, request.plan.robots, animation.robot_pixels)
-    return Job(size, sampling.end, partial(write_gif, pictures, palette(), request.output))
+    return ExportJob(size, sampling.end, partial(write_gif, pictures, palette(), request.output))
 
 
-def mp4(request: Request) -> Job:
+def mp4(request: Request) -> ExportJob:
     from ccmp.io.export.mp4 import FRAME_RATE, WIDEST, estimate_bytes, write_mp4
 
     sampling, animation, pictures = _film(request, FRAME_RATE, WIDEST)
     size = estimate_bytes(sampling.steps, request.plan.robots, animation.robot_pixels)
-    return Job(size, sampling.end, partial(write_mp4, pictures, animation.size, request.output))
+    return ExportJob(size, sampling.end, partial(write_mp4, pictures, animation.size, request.output))
 
 
 def _sampling(request: Request, dt: float) -> Sampling:
@@ -125,13 +125,13 @@ def _listing(
     request: Request,
     estimate: Callable[[Plan, float, float | None], float],
     write: Callable[[], tuple[float, float] | None],
-) -> Job:
+) -> ExportJob:
     """The job of a format that lists what happens, and so has nothing to say once the plan is over."""
     from ccmp.playback.passes import Playback
     from ccmp.playback.window import listing_end
 
     end = listing_end(request.start, request.end, Playback(request.plan).run_starts[-1])
-    return Job(estimate(request.plan, request.start, request.end), end, write)
+    return ExportJob(estimate(request.plan, request.start, request.end), end, write)
 
 
 def _film(request: Request, frame_rate: int, widest: int) -> tuple[Sampling, Animation, Iterator[Image]]:

@@ -57,7 +57,7 @@ def import_site(
     robot's. Raises `InputError`, and writes nothing, if the file or an option cannot be used.
     """
     from ccmp.io.maps.convert import convert
-    from ccmp.io.maps.options import Options, Selector
+    from ccmp.io.maps.options import MapOptions, Selector
     from ccmp.io.site.writer import write_site
 
     def selectors(option: str, given: Iterable[str]) -> tuple[Selector, ...]:
@@ -66,7 +66,7 @@ def import_site(
     if mode is not None and mode not in list(Mode):
         raise InputError(f"There is no mode named {mode!r}. Choose pick or sort.")
     require_output(output, [file, floor])
-    options = Options(
+    options = MapOptions(
         scale=scale,
         level=level,
         graph=graph,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ccmp.design.network import Network, Way
+from ccmp.design.network import DraftNetwork, Way
 from ccmp.layout.junction_rules import NEARLY_STRAIGHT
 from ccmp.model import Point
 
@@ -13,17 +13,17 @@ _ROUNDS = 30
 """A junction on two lanes is put on each in turn, which soon settles where they cross."""
 
 
-def aligned(network: Network) -> Network:
+def aligned(network: DraftNetwork) -> DraftNetwork:
     """The network with its nearly straight lanes made straight, as far as small and harmless moves do it."""
     lanes = [lane for lane in network.lanes(network.links, bend=NEARLY_STRAIGHT) if len(lane) > 2]
     while True:
-        moved = Network(network.ground, _on_chords(network, lanes), network.links, network.names)
+        moved = DraftNetwork(network.ground, _on_chords(network, lanes), network.links, network.names)
         if not (harm := _harm(network, moved)):
             return moved
         lanes = [piece for lane in lanes for piece in _split(lane, harm) if len(piece) > 2]
 
 
-def _on_chords(network: Network, lanes: Sequence[Way]) -> list[Point]:
+def _on_chords(network: DraftNetwork, lanes: Sequence[Way]) -> list[Point]:
     bent = [lane for lane in lanes if any(map(network.turn, lane, lane[1:], lane[2:]))]
     disturbed = {node for lane in bent for node in lane[1:-1]}
     active = [lane for lane in lanes if not disturbed.isdisjoint(lane)]
@@ -38,7 +38,7 @@ def _on_chords(network: Network, lanes: Sequence[Way]) -> list[Point]:
     return [(x, y) for x, y in np.where(shifted, points.round(6), given).tolist()]
 
 
-def _harm(given: Network, moved: Network) -> dict[int, float]:
+def _harm(given: DraftNetwork, moved: DraftNetwork) -> dict[int, float]:
     """The nodes that should not have moved, with how far they did."""
     ground, points = given.ground, moved.points
     shifts = {node: math.dist(given.points[node], points[node]) for node in given.around}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count, pairwise
 from string import ascii_uppercase
 
-from ccmp.design.network import Arc, Network, Way, follow, link_of, neighbours
+from ccmp.design.network import Arc, DraftNetwork, Way, follow, link_of, neighbours
 from ccmp.model import Point, Road, Site
 
 
@@ -29,7 +29,7 @@ def keep_names(given: Mapping[int, str], nodes: Collection[int], taken: Collecti
     return {node: given[node] if node in given else next(fresh) for node in sorted(nodes)}
 
 
-def straight_roads(network: Network, arcs: Collection[Arc]) -> list[Way]:
+def straight_roads(network: DraftNetwork, arcs: Collection[Arc]) -> list[Way]:
     """The roads, lane by lane in driving order, with no junction where a lane only runs straight on."""
     around = neighbours(arcs)
     roads: list[Way] = []
@@ -39,7 +39,7 @@ def straight_roads(network: Network, arcs: Collection[Arc]) -> list[Way]:
     return roads
 
 
-def _driven_lanes(network: Network, arcs: Collection[Arc]) -> Iterator[Way]:
+def _driven_lanes(network: DraftNetwork, arcs: Collection[Arc]) -> Iterator[Way]:
     driven, around = set(arcs), neighbours(arcs)
     onward: dict[Arc, int] = {}
     for tail, head in arcs:
@@ -50,7 +50,7 @@ def _driven_lanes(network: Network, arcs: Collection[Arc]) -> Iterator[Way]:
         yield way if (way[0], way[1]) in driven else way[::-1]
 
 
-def _reading_order(network: Network, way: Way) -> tuple[int, float, Point]:
+def _reading_order(network: DraftNetwork, way: Way) -> tuple[int, float, Point]:
     """By slope, then across the floor."""
     degrees = round(math.degrees(network.heading((way[0], way[-1])))) % 180
     (x, y), slope = network.points[way[0]], math.radians(degrees)
@@ -58,7 +58,7 @@ def _reading_order(network: Network, way: Way) -> tuple[int, float, Point]:
     return degrees, round(across, 2), (x, y)
 
 
-def assemble(network: Network, arcs: Collection[Arc], grid: Sequence[Point] | None = None) -> Site:
+def assemble(network: DraftNetwork, arcs: Collection[Arc], grid: Sequence[Point] | None = None) -> Site:
     """The site with these roads. Stations that they miss are left out, and such shelves become obstacles."""
     ground, site = network.ground, network.ground.site
     roads = [(way[0], way[-1]) for way in straight_roads(network, arcs)]

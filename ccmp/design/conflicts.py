@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ccmp.design.assembly import straight_roads
-from ccmp.design.network import Arc, Link, Network, links_of
+from ccmp.design.network import Arc, DraftNetwork, Link, links_of
 from ccmp.design.orientation import orient, wish_directions
 from ccmp.layout import build_layout
 from ccmp.layout.junction_rules import merge_twins
@@ -16,7 +16,7 @@ _Stretch = tuple[Link, ...]
 """The links that make one road."""
 
 
-def conflicts(network: Network, arcs: Collection[Arc]) -> list[list[_Stretch]]:
+def conflicts(network: DraftNetwork, arcs: Collection[Arc]) -> list[list[_Stretch]]:
     """Groups of roads, made of these arcs, that cannot all stay."""
     ways = straight_roads(network, arcs)
     roads = {Road(str(way[0]), str(way[-1])): tuple(links_of(way)) for way in ways}
@@ -35,7 +35,7 @@ def conflicts(network: Network, arcs: Collection[Arc]) -> list[list[_Stretch]]:
     return groups
 
 
-def without_conflicts(network: Network, one_way: Collection[Arc]) -> tuple[list[Arc], set[Link]]:
+def without_conflicts(network: DraftNetwork, one_way: Collection[Arc]) -> tuple[list[Arc], set[Link]]:
     """All of the network that makes a valid traffic system, and the links dropped for being too close."""
     kept, dropped = network.core(network.links), set[Link]()
     while True:

@@ -8,7 +8,7 @@ from ccmp.design.assembly import assemble
 from ccmp.design.conflicts import conflicts, without_conflicts
 from ccmp.design.graphs.laying import lay_graph
 from ccmp.design.ground import Ground
-from ccmp.design.network import Arc, Network
+from ccmp.design.network import Arc, DraftNetwork
 from ccmp.design.omissions import changed_roads, unserved_extras, unserved_places, worth_telling
 from ccmp.design.orientation import orient, wish_directions
 from ccmp.design.outcome import Change
@@ -122,7 +122,7 @@ def _adapt(ground: Ground, goal: Goal | None, progress: Progress) -> Designed:
 
 
 def _improve(
-    network: Network,
+    network: DraftNetwork,
     arcs: list[Arc],
     others: Iterator[list[Arc]],
     grid: list[Point] | None,
@@ -156,7 +156,7 @@ def _require_sound_floor(site: Site) -> None:
         raise UnservableError("\n".join(lines))
 
 
-def _require_station(network: Network, links: list[Arc], *, fresh: bool) -> None:
+def _require_station(network: DraftNetwork, links: list[Arc], *, fresh: bool) -> None:
     ground = network.ground
     if not network.served(links).isdisjoint(ground.stations):
         return

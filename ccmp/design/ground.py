@@ -14,7 +14,7 @@ from ccmp.layout.spans import find_spans
 from ccmp.model import Point, Shape, Site
 
 
-class Place(NamedTuple):
+class ServedArea(NamedTuple):
     """A station or a shelf, with the shapes in which it is served."""
 
     kind: Literal["station", "shelf"]
@@ -38,8 +38,10 @@ class Ground:
 
     def __init__(self, site: Site) -> None:
         self.site, self.robot = site, site.robot
-        self.places = [Place("station", name, (station.area,)) for name, station in site.stations.items()]
-        self.places += [Place("shelf", name, shelf.access) for name, shelf in site.shelves.items()]
+        self.places = [
+            ServedArea("station", name, (station.area,)) for name, station in site.stations.items()
+        ]
+        self.places += [ServedArea("shelf", name, shelf.access) for name, shelf in site.shelves.items()]
         self.stations = frozenset(range(len(site.stations)))
         self.areas = polygons(shape for place in self.places for shape in place.shapes)
         self.owners = np.array([i for i, place in enumerate(self.places) for _ in place.shapes], int)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from ccmp.design.network import Arc, Link, Network, Way, arcs_of, link_of, links_of
+from ccmp.design.network import Arc, DraftNetwork, Link, Way, arcs_of, link_of, links_of
 from ccmp.kinematics.profile import turn_time
 
 _PLANNED = 0.3
@@ -28,7 +28,7 @@ class LoopFinder:
     Costs are a robot's seconds. Each thing that would hold traffic up counts as one more turn.
     """
 
-    def __init__(self, network: Network, used: Iterable[Link], planned: Collection[Link] = ()) -> None:
+    def __init__(self, network: DraftNetwork, used: Iterable[Link], planned: Collection[Link] = ()) -> None:
         self.network, self._planned = network, planned
         self.used = set(used)
         self._nodes = {node for link in self.used for node in link}

@@ -6,7 +6,7 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from ccmp.design.loops import LoopFinder
-from ccmp.design.network import Arc, Link, Network, Way, arcs_of, chains, link_of, links_of, neighbours
+from ccmp.design.network import Arc, DraftNetwork, Link, Way, arcs_of, chains, link_of, links_of, neighbours
 from ccmp.design.orientation import orient
 
 _LOOPS_TRIED = 3
@@ -19,7 +19,7 @@ class Move(NamedTuple):
     lay: tuple[Arc, ...] = ()
 
 
-def apply(network: Network, arcs: Sequence[Arc], move: Move) -> list[Arc]:
+def apply(network: DraftNetwork, arcs: Sequence[Arc], move: Move) -> list[Arc]:
     """The arcs after a move, less what it leaves dangling, and with others turned if they must be."""
     wishes = {link_of(arc): arc for arc in move.lay}
     for arc in arcs:
@@ -29,7 +29,7 @@ def apply(network: Network, arcs: Sequence[Arc], move: Move) -> list[Arc]:
     return orient([arc for link, arc in wishes.items() if link in core])
 
 
-def moves(network: Network, arcs: Sequence[Arc], chance: random.Random) -> Iterator[Move]:
+def moves(network: DraftNetwork, arcs: Sequence[Arc], chance: random.Random) -> Iterator[Move]:
     """Every move from these arcs: one of each kind in turn, so that a short search tries all kinds."""
     driven, used = set(arcs), set(map(link_of, arcs))
     lanes = network.lanes(used) + network.lanes(used, round_corners=True)
@@ -60,7 +60,7 @@ def _either_way(arcs: Sequence[Arc], remove: frozenset[Link] = frozenset()) -> I
     yield Move(remove, tuple((head, tail) for tail, head in reversed(arcs)))
 
 
-def _new_lanes(network: Network, driven: set[Arc], used: set[Link]) -> Iterator[Move]:
+def _new_lanes(network: DraftNetwork, driven: set[Arc], used: set[Link]) -> Iterator[Move]:
     """Carry a lane on to the next road, or fill every gap along one line."""
     nodes = neighbours(used)
     for line in network.lanes(network.links):
@@ -77,7 +77,7 @@ def _new_lanes(network: Network, driven: set[Arc], used: set[Link]) -> Iterator[
 
 
 def _station_loops(
-    network: Network, used: set[Link], stretches: list[Way], stations: list[int]
+    network: DraftNetwork, used: set[Link], stretches: list[Way], stations: list[int]
 ) -> Iterator[Move]:
     """Give a station another loop in place of the one that it has, or as well."""
     present = LoopFinder(network, used)

@@ -43,7 +43,7 @@ def neighbours(links: Iterable[Arc]) -> dict[int, list[int]]:
     return around
 
 
-class Network:
+class DraftNetwork:
     """Nodes and the links between them. `names` has the junction names that the user gave, by node."""
 
     def __init__(

@@ -6,7 +6,7 @@ from typing import Literal
 
 import shapely
 
-from ccmp.design.network import Arc, Link, Network
+from ccmp.design.network import Arc, DraftNetwork, Link
 from ccmp.design.outcome import Change
 from ccmp.design.repair import Mended
 from ccmp.layout.geometry import Segments
@@ -26,7 +26,7 @@ _FACING = 0.01
 """Radians by which a robot may miss a required heading."""
 
 
-def unserved_places(network: Network, arcs: Collection[Arc], *, fresh: bool) -> Iterator[Change]:
+def unserved_places(network: DraftNetwork, arcs: Collection[Arc], *, fresh: bool) -> Iterator[Change]:
     """The stations and shelves that these roads miss, each with its cause."""
     ground, served = network.ground, network.served(arcs)
     missed = [index for index in range(len(ground.places)) if index not in served]

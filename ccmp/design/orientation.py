@@ -5,7 +5,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from ccmp.design.network import Arc, Link, Network, Way, arcs_of, link_of, neighbours
+from ccmp.design.network import Arc, DraftNetwork, Link, Way, arcs_of, link_of, neighbours
 
 _Around = dict[int, set[int]]
 _ALIGNED = math.cos(math.radians(30))
@@ -52,7 +52,7 @@ def _leads(start: int, goal: int, onward: _Around, backward: _Around) -> bool:
         sides.reverse()
 
 
-def wish_directions(network: Network, links: Collection[Link], given: Iterable[Arc] = ()) -> list[Arc]:
+def wish_directions(network: DraftNetwork, links: Collection[Link], given: Iterable[Arc] = ()) -> list[Arc]:
     """Directions, most important first: those `given`, then whole lanes, with neighbours opposed."""
     fixed = {link_of(arc): arc for arc in given if link_of(arc) in links}
     lanes = sorted(
@@ -80,7 +80,7 @@ def wish_directions(network: Network, links: Collection[Link], given: Iterable[A
     return [*fixed.values(), *(arc for arc in arcs if link_of(arc) not in fixed)]
 
 
-def _pulls(network: Network, links: Collection[Link], lanes: Sequence[Way]) -> list[dict[int, float]]:
+def _pulls(network: DraftNetwork, links: Collection[Link], lanes: Sequence[Way]) -> list[dict[int, float]]:
     """For each two lanes, how much they gain by both running as listed, or both against it.
 
     Neighbours should run opposite ways. But a station's lay-by should run with the lane that it leaves.
@@ -115,7 +115,7 @@ def _pulls(network: Network, links: Collection[Link], lanes: Sequence[Way]) -> l
     return pull
 
 
-def _rungs(network: Network, links: Collection[Link]) -> Iterator[Way]:
+def _rungs(network: DraftNetwork, links: Collection[Link]) -> Iterator[Way]:
     """The straight stretches between one junction or corner and the next."""
     around = neighbours(links)
     for lane in network.lanes(links):

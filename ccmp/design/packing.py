@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 
 from ccmp.design.ground import Ground
-from ccmp.design.network import Link, Network
+from ccmp.design.network import DraftNetwork, Link
 from ccmp.design.tracks import Fit, Frame, Track, find_tracks, frames
 from ccmp.layout.geometry import TOLERANCE
 from ccmp.model import Point
@@ -30,7 +30,7 @@ _NEARBY = (1.5, 4.0, 10.0)
 class Packing(NamedTuple):
     """A network without dead ends or bridges, and its nodes' coordinates in the frame."""
 
-    network: Network
+    network: DraftNetwork
     frame: Frame
     grid: list[Point]
     served: frozenset[int]
@@ -100,7 +100,7 @@ def _pack(ground: Ground, frame: Frame, tracks: Sequence[Track]) -> Packing:
         laid.add_what_fits(track)
     grid, links = _cross(laid.along[0], laid.along[1])
     points = frame.outward(np.array(grid, float).reshape(-1, 2))
-    network = Network(ground, points, links)
+    network = DraftNetwork(ground, points, links)
     network.keep(network.core(links))
     return Packing(network, frame, grid, network.served(network.links))
 

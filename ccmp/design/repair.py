@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ccmp.design.alignment import aligned
 from ccmp.design.ground import Ground, segments_between
-from ccmp.design.network import Arc, Link, Network, link_of, neighbours
+from ccmp.design.network import Arc, DraftNetwork, Link, link_of, neighbours
 from ccmp.design.outcome import Action, Change
 from ccmp.layout.geometry import closer_than, nearest_points
 from ccmp.layout.junction_rules import hair, merge_twins
@@ -26,7 +26,7 @@ _SPLITTING_ROUNDS = 8
 class Mended(NamedTuple):
     """`origins` has, for each direction of a link, the given roads that ran that way along it."""
 
-    network: Network
+    network: DraftNetwork
     origins: dict[Arc, list[Road]]
     changes: list[Change]
 
@@ -41,7 +41,7 @@ def mend(ground: Ground) -> Mended:
     graph.move_off_walls()
     graph.bend_round_walls()
     graph.join_where_they_meet()
-    network = aligned(Network(ground, graph.points, graph.links(), graph.names))
+    network = aligned(DraftNetwork(ground, graph.points, graph.links(), graph.names))
     lined_up = [
         Change("junction", name, "moved", "to make a lane straight")
         for node, name in graph.names.items()

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ccmp.design.moves import apply, moves
-from ccmp.design.network import Arc, Network
+from ccmp.design.network import Arc, DraftNetwork
 from ccmp.design.scoring import Score
 from ccmp.model import Progress
 
@@ -34,7 +34,7 @@ def usual_trials(roads: int) -> int:
 
 
 def improve(
-    network: Network,
+    network: DraftNetwork,
     first: Trial,
     others: Iterable[list[Arc]],
     evaluate: Evaluate,

@@ -36,7 +36,7 @@ PUSH = record_type("time distance speed accel", "leg")
 """An acceleration along a leg, which is held from `time` until the robot's next push or turn."""
 
 
-class Outcome(NamedTuple):
+class RunOutcome(NamedTuple):
     """How a run went. If it is not `finished`, it stalled at `duration`."""
 
     finished: bool
@@ -61,7 +61,7 @@ def time_step(robot: Robot) -> float:
     return pid.control_step(robot) / 4
 
 
-def drive(section: Section, robot: Robot, efforts: Records, least: float, pushes: Records) -> Outcome:
+def drive(section: Section, robot: Robot, efforts: Records, least: float, pushes: Records) -> RunOutcome:
     """Run the section, and see whether any two robots come nearer than `least`.
 
     `pushes` takes the first of the run's pushes, as many as it holds.
@@ -76,7 +76,7 @@ def drive(section: Section, robot: Robot, efforts: Records, least: float, pushes
     figures = section.apart, time_step(robot), robot.max_speed, robot.max_accel
     course = _Course(paths.legs, paths.jobs, section.gates, efforts, *map(float, figures))
     neighbours = np.empty((robots * (robots - 1) // 2, 2), np.intp)
-    return Outcome(*_run(course, bodies, neighbours, float(least), pushes))
+    return RunOutcome(*_run(course, bodies, neighbours, float(least), pushes))
 
 
 @bare_kernel

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ccmp.execution.charge import follow_charges
-from ccmp.execution.driving import PUSH, Outcome, drive, time_step
+from ccmp.execution.driving import PUSH, RunOutcome, drive, time_step
 from ccmp.execution.lateness import Lateness, add_halt, draw_efforts
 from ccmp.execution.order import Section
 from ccmp.execution.paths import HANDLE
@@ -77,7 +77,7 @@ class LateRun:
             self.makespan = self._clock + float(drops.max())
         self._clock += outcome.duration
 
-    def _record(self, section: Section, efforts: Records, pushes: Records, outcome: Outcome) -> Block:
+    def _record(self, section: Section, efforts: Records, pushes: Records, outcome: RunOutcome) -> Block:
         if outcome.pushes > len(pushes):
             remedy = "Leave out the output, or plan" if self._recorded else "Plan"
             raise InputError(

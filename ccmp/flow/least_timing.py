@@ -9,7 +9,7 @@ from functools import cached_property
 import shapely
 
 from ccmp.flow.links import Movement
-from ccmp.flow.streams import Stop, StreamGraph
+from ccmp.flow.streams import LinkStop, StreamGraph
 from ccmp.flow.timing import Timing, ramp_loss
 from ccmp.kinematics.profile import turn_time
 from ccmp.model import STRAIGHT, Drive, Robot
@@ -72,7 +72,7 @@ class LeastTiming(Timing):
             return turn_time(_acute(angle), robot)
         return _turn(angle, robot) + self.swaps[0] if angle else self.closest / robot.max_speed
 
-    def _stopping(self, stop: Stop) -> float:
+    def _stopping(self, stop: LinkStop) -> float:
         graph, link = self.graph, self.graph.links[stop.link]
         length = graph.layout.lanes[link.road].length
 

@@ -10,7 +10,7 @@ from copy import copy
 from ccmp.flow.least_timing import LeastTiming
 from ccmp.flow.links import Link, Movement
 from ccmp.flow.noding import noded_layout
-from ccmp.flow.streams import EMPTY, Stop, Stream, StreamGraph, Zone
+from ccmp.flow.streams import EMPTY, LinkStop, Stream, StreamGraph, Zone
 from ccmp.flow.timing import Timing
 from ccmp.flow.usual_timing import UsualTiming
 from ccmp.layout import Layout
@@ -21,8 +21,8 @@ __all__ = [
     "EMPTY",
     "FlowNetwork",
     "Link",
+    "LinkStop",
     "Movement",
-    "Stop",
     "Stream",
     "Zone",
     "flow_network",

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ccmp.contracts import Constraint, Contract, Var, total
 from ccmp.flow.demand import Demand, demand_of, supply_for
-from ccmp.flow.network import EMPTY, FlowNetwork, Movement, Stop, Zone
+from ccmp.flow.network import EMPTY, FlowNetwork, LinkStop, Movement, Zone
 from ccmp.flow.steady import QUEUEING, Queue, SteadyFlow
 from ccmp.kinematics.profile import drive_time
 from ccmp.model import Lot, Workload
@@ -144,7 +144,7 @@ class _Duals:
     def _price(self, queue: Queue) -> float:
         return max(self._worth(queue.definition), 0.0)
 
-    def _toll(self, stop: Stop) -> float:
+    def _toll(self, stop: LinkStop) -> float:
         return self._tolls[next(iter(total([self._flow.handled[stop]]).terms))]
 
     def _quote(self, movement: Movement) -> Quote:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ccmp.contracts import Constraint, Contract, Expr, Linear, Var, compose, conjoin, total
 from ccmp.flow.demand import Demand
-from ccmp.flow.network import EMPTY, FlowNetwork, Movement, Stop
+from ccmp.flow.network import EMPTY, FlowNetwork, LinkStop, Movement
 from ccmp.flow.single_lanes import Dock
 from ccmp.flow.timing import ByLoad
 
@@ -30,7 +30,7 @@ class RunFlow:
             for m in network.movements
             for leg in network.legs
         }
-        self.handled: dict[Stop, Linear] = {
+        self.handled: dict[LinkStop, Linear] = {
             stop: demand.visits(stop.link) if stop.location is None else Var(_name(stop))
             for stop in network.stops
         }
@@ -46,7 +46,7 @@ class RunFlow:
         }
         self.workload = conjoin(demand.contract, Contract("workload", guarantees=self.carried.values()))
 
-    def units(self, stops: Iterable[Stop]) -> Expr:
+    def units(self, stops: Iterable[LinkStop]) -> Expr:
         return total(self.handled[stop] for stop in stops)
 
     def through(self, movements: Iterable[Movement]) -> Expr:
@@ -65,7 +65,7 @@ class RunFlow:
         legs = self.network.legs
         return Expr({self.moving[m, leg]: seconds[m][leg != EMPTY] for m in movements for leg in legs})
 
-    def stop_time(self, stops: Iterable[Stop]) -> Expr:
+    def stop_time(self, stops: Iterable[LinkStop]) -> Expr:
         return total(self.timing.stopping[stop] * self.handled[stop] for stop in stops)
 
     def across(self, junction: str) -> list[Movement]:
@@ -83,7 +83,7 @@ class RunFlow:
         )
 
 
-def _name(stop: Stop) -> str:
+def _name(stop: LinkStop) -> str:
     return (
         f"{'picks' if stop.pick else 'drops'} of stream {stop.stream} on link {stop.link} at {stop.location}"
     )

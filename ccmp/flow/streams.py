@@ -34,7 +34,7 @@ class Zone(NamedTuple):
     location: Location | None
 
 
-class Stop(NamedTuple):
+class LinkStop(NamedTuple):
     """A pick or a drop on a link. With no location, it is at any stocked shelf there."""
 
     stream: int
@@ -97,7 +97,7 @@ class StreamGraph(LinkGraph):
             for link in self.access[shelf]:
                 self.shelves_on[link].append(shelf)
         self.stops = tuple(self._stops())
-        self.stops_on: list[list[Stop]] = [[] for _ in self.links]
+        self.stops_on: list[list[LinkStop]] = [[] for _ in self.links]
         for stop in self.stops:
             self.stops_on[stop.link].append(stop)
 
@@ -109,10 +109,10 @@ class StreamGraph(LinkGraph):
         """The zone at which a route's units are picked."""
         return self._zones[route]
 
-    def zone_stop(self, zone: Zone, link: int) -> Stop:
-        return Stop(zone.stream, zone.location, link, not self.streams[zone.stream].sorts)
+    def zone_stop(self, zone: Zone, link: int) -> LinkStop:
+        return LinkStop(zone.stream, zone.location, link, not self.streams[zone.stream].sorts)
 
-    def is_end(self, stop: Stop) -> bool:
+    def is_end(self, stop: LinkStop) -> bool:
         return stop.pick == self.streams[stop.stream].sorts
 
     def stop_link(self, location: Location, road: int, metres: float) -> int:
@@ -127,12 +127,12 @@ class StreamGraph(LinkGraph):
 
         return min(self.access[location], key=remoteness)
 
-    def stops_along(self, road: int) -> list[Stop]:
+    def stops_along(self, road: int) -> list[LinkStop]:
         """The stops on a road, in both directions if it has two."""
         roads = (road, self.reverse[road]) if road in self.reverse else (road,)
         return [stop for way in roads for link in self.on_road[way] for stop in self.stops_on[link]]
 
-    def places(self, stop: Stop) -> list[Location]:
+    def places(self, stop: LinkStop) -> list[Location]:
         """The locations at which a stop can be made."""
         return self.shelves_on[stop.link] if stop.location is None else [stop.location]
 
@@ -142,12 +142,12 @@ class StreamGraph(LinkGraph):
         spans = _spans(self.layout, location)
         return tuple(sorted({self.link_at(road, (start + end) / 2) for road, start, end in spans}))
 
-    def _stops(self) -> Iterator[Stop]:
-        yield from (Stop(0, None, link, not self.streams[0].sorts) for link in self.shelves_on)
+    def _stops(self) -> Iterator[LinkStop]:
+        yield from (LinkStop(0, None, link, not self.streams[0].sorts) for link in self.shelves_on)
         for zone in self._zones.values():
             yield from (self.zone_stop(zone, link) for link in zone.links)
         for number, (ends, sorts) in enumerate(self.streams):
-            yield from (Stop(number, end, link, sorts) for end in ends for link in self.access[end])
+            yield from (LinkStop(number, end, link, sorts) for end in ends for link in self.access[end])
 
 
 def _spans(layout: Layout, location: Location) -> tuple[Span, ...]:

@@ -17,7 +17,7 @@ import shapely
 
 from ccmp.flow.links import Movement
 from ccmp.flow.single_lanes import Dock, SingleLane, find_docks, find_single_lanes
-from ccmp.flow.streams import Stop, StreamGraph
+from ccmp.flow.streams import LinkStop, StreamGraph
 from ccmp.kinematics.profile import braking_distance, drive_time, turn_time
 from ccmp.layout.geometry import TOLERANCE
 from ccmp.model import Drive, Robot, Site
@@ -63,13 +63,13 @@ class Timing(ABC):
         return times
 
     @cached_property
-    def stopping(self) -> dict[Stop, float]:
+    def stopping(self) -> dict[LinkStop, float]:
         """What a stop adds to a robot's time, handling included."""
         return {stop: self.handling(stop) + self._stopping(stop) for stop in self.graph.stops}
 
     @cached_property
-    def station_stops(self) -> dict[str, list[Stop]]:
-        stops: dict[str, list[Stop]] = {name: [] for name in self.graph.layout.site.stations}
+    def station_stops(self) -> dict[str, list[LinkStop]]:
+        stops: dict[str, list[LinkStop]] = {name: [] for name in self.graph.layout.site.stations}
         for stop in self.graph.stops:
             if stop.location is not None and not stop.at_shelf:
                 stops[stop.location.name].append(stop)
@@ -84,7 +84,7 @@ class Timing(ABC):
         """The swap at a stop, where one of the two robots is loaded."""
         return sum(self.swaps) / 2
 
-    def handling(self, stop: Stop) -> float:
+    def handling(self, stop: LinkStop) -> float:
         site, place = self.graph.layout.site, stop.location
         seconds = site.shelf_time if place is None else place.handling_time(site, pick=stop.pick)
         return seconds * self.handling_factors[stop.at_shelf]
@@ -112,7 +112,7 @@ class Timing(ABC):
         round_ = turn_time(math.pi, robot) if robot.drive == Drive.TRICYCLE else 0.0
         return (2 * one_way + round_) / self.capacity
 
-    def steered_while(self, stop: Stop) -> float:
+    def steered_while(self, stop: LinkStop) -> float:
         """The seconds of a turn's steering that can be done during this handling."""
         return min(self.handling(stop), self.robots[0].steering_time)
 
@@ -129,9 +129,9 @@ class Timing(ABC):
     def _crossing(self, movement: Movement, loaded: bool) -> float: ...
 
     @abstractmethod
-    def _stopping(self, stop: Stop) -> float: ...
+    def _stopping(self, stop: LinkStop) -> float: ...
 
-    def _can_stay(self, stop: Stop) -> bool:
+    def _can_stay(self, stop: LinkStop) -> bool:
         """Whether a robot can handle a unit's other end without moving, and so stay for unit after unit."""
         shelves = self.graph.layout.site.shelves
         return any(
@@ -153,19 +153,19 @@ class Timing(ABC):
             if (left := layout.lanes[a.road].length - a.end) > TOLERANCE and b.start > TOLERANCE
         )
 
-    def _stretches(self, stop: Stop) -> dict[float | None, tuple[float, float]]:
+    def _stretches(self, stop: LinkStop) -> dict[float | None, tuple[float, float]]:
         """For each heading that is required, the first and the last point of the road that will do."""
         points: dict[float | None, list[float]] = defaultdict(list)
         for place in self.graph.places(stop):
             points[place.heading(self.graph.layout.site)] += self.graph.reach[place][stop.link]
         return {heading: (min(ats), max(ats)) for heading, ats in points.items()}
 
-    def _slowing(self, stop: Stop, metres: float) -> float:
+    def _slowing(self, stop: LinkStop, metres: float) -> float:
         """What so many metres take longer at the speed before a stop than at the speed after it."""
         before, after = self.robots[not stop.pick], self.robots[stop.pick]
         return metres * (1 / before.max_speed - 1 / after.max_speed)
 
-    def _halt(self, stop: Stop, at: float) -> float:
+    def _halt(self, stop: LinkStop, at: float) -> float:
         """What it costs to break the drive along a road at this point, if nothing else breaks it."""
         link = self.graph.links[stop.link]
         length = self.graph.layout.lanes[link.road].length

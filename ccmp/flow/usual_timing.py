@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ccmp.flow.links import Movement
-from ccmp.flow.streams import Stop, StreamGraph
+from ccmp.flow.streams import LinkStop, StreamGraph
 from ccmp.flow.timing import Timing
 from ccmp.kinematics.profile import bend, drive_time, turn_time
 from ccmp.layout.geometry import polygons
@@ -46,14 +46,14 @@ class UsualTiming(Timing):
             return turn_time(movement.angle, robot) + self.swaps[loaded]
         return self.closest / robot.max_speed
 
-    def _stopping(self, stop: Stop) -> float:
+    def _stopping(self, stop: LinkStop) -> float:
         return min(
             self._halt(stop, at) + self._facing(stop, at, heading)
             for heading, stretch in self._stretches(stop).items()
             for at in stretch
         )
 
-    def _facing(self, stop: Stop, at: float, heading: float | None) -> float:
+    def _facing(self, stop: LinkStop, at: float, heading: float | None) -> float:
         """The spins to a required heading and back, less any that turning round would take anyway."""
         lane = self.graph.layout.lanes[self.graph.links[stop.link].road]
         if heading is None or abs(angle := bend(lane.heading, heading)) <= LEEWAY:

@@ -32,7 +32,7 @@ _APPROACHES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class WaypointGraph:
     """Every node leads to every other. Nodes and edges may be closer than the robots' separation.
 
     A place that no node serves is left out. Those listed under `chargers` and `parking` are by name.
@@ -58,7 +58,7 @@ def usual_pitch(site: Site) -> float:
     return float(math.ceil(site.robot.separation - _NEAR))
 
 
-def build_graph(site: Site, pitch: float | None = None, *, diagonals: bool = False) -> Graph:
+def build_graph(site: Site, pitch: float | None = None, *, diagonals: bool = False) -> WaypointGraph:
     """The site's roads with a node at least every two `pitch`, or without roads a grid over its open floor.
 
     With an infinite pitch, roads have nodes only at junctions, stops and parking places.
@@ -76,9 +76,9 @@ def build_graph(site: Site, pitch: float | None = None, *, diagonals: bool = Fal
     return max(graphs, key=lambda graph: len(graph.stops) + len(graph.chargers))
 
 
-def _assemble(site: Site, areas: _Areas, edges: np.ndarray) -> Graph:
+def _assemble(site: Site, areas: _Areas, edges: np.ndarray) -> WaypointGraph:
     if not len(edges):
-        return Graph(site, [], [], {}, {}, {})
+        return WaypointGraph(site, [], [], {}, {}, {})
     points, pairs = _numbered(edges)
     main = _main_part(len(points), pairs, two_way=not site.roads)
     points, pairs = points[main], (np.cumsum(main) - 1)[pairs[main[pairs].all(axis=1)]]
@@ -88,7 +88,7 @@ def _assemble(site: Site, areas: _Areas, edges: np.ndarray) -> Graph:
     tree = shapely.STRtree(np.asarray(shapely.points(points)))
     inside = _nodes_inside(tree, areas)
     parking = {name: tree.query(shapely.Point(at), "dwithin", _INSIDE) for name, at in site.parking.items()}
-    return Graph(
+    return WaypointGraph(
         site,
         [(x, y) for x, y in points.tolist()],
         [tuple(targets[first:end]) for first, end in pairwise([0, *ends])],

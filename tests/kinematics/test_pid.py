@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from ccmp.kinematics.pid import Cascade, Gains, control_step, pid
 from ccmp.kinematics.profile import drive_time
 from ccmp.model import Robot
-from ccmp.planners.periodic.motion.drive import Drive, free_drive
+from ccmp.planners.periodic.motion.drive import ControlledDrive, free_drive
 
 robots = st.builds(Robot, radius=st.floats(0.1, 1), max_speed=st.floats(0.2, 5), max_accel=st.floats(0.1, 5))
 gains = st.builds(Gains, st.floats(0.05, 3), st.floats(0, 1), st.floats(0, 1))
@@ -31,7 +31,7 @@ def test_mv_lands_on_its_goal_within_two_steps_of_the_quickest_drive(robot, dist
 
 @given(robots, gains, gains, st.floats(0.01, 10))
 def test_no_gains_make_it_overshoot_or_reverse(robot, position, speed, distance):
-    drive = Drive(Cascade(robot, position, speed))
+    drive = ControlledDrive(Cascade(robot, position, speed))
     for _ in range(300):
         drive.advance(distance)
     assert_within_limits(drive, robot)
@@ -40,7 +40,7 @@ def test_no_gains_make_it_overshoot_or_reverse(robot, position, speed, distance)
 
 @given(robots, st.lists(st.tuples(st.floats(0, 3), st.integers(1, 30)), min_size=1, max_size=6))
 def test_it_never_passes_a_target_that_moves_on_in_jumps(robot, jumps):
-    drive, target = Drive(Cascade(robot)), 0.0
+    drive, target = ControlledDrive(Cascade(robot)), 0.0
     for jump, steps in jumps:
         target += jump
         for _ in range(steps):
@@ -50,7 +50,7 @@ def test_it_never_passes_a_target_that_moves_on_in_jumps(robot, jumps):
 
 
 def test_soft_gains_arrive_later_but_as_exactly():
-    drive = Drive(Cascade(Robot(), Gains(0.1, 0.001, 0.2), Gains(0.5, 0.05, 0.1)))
+    drive = ControlledDrive(Cascade(Robot(), Gains(0.1, 0.001, 0.2), Gains(0.5, 0.05, 0.1)))
     for _ in range(400):
         if not drive.has_reached(5.0):
             drive.advance(5.0)

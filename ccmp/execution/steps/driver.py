@@ -9,7 +9,7 @@ import numpy as np
 from ccmp.engine.plan_builder import Pose
 from ccmp.execution.steps.lanes import SLACK
 from ccmp.execution.steps.room import Room
-from ccmp.execution.steps.runs import Gate, Run
+from ccmp.execution.steps.runs import Gate, StraightRun
 from ccmp.model import STRETCH, Drive, Records, Site, Traffic
 
 _ROW = np.dtype([(name, "f8") for name in STRETCH.names or () if name != "track"])
@@ -32,7 +32,7 @@ class Driver:
         self._may_reverse = may_reverse(site)
         self.position, self._heading = complex(start.x, start.y), start.heading
         self.free, self.load = 0.0, 0
-        self._run: Run | None = None
+        self._run: StraightRun | None = None
         self._origin, self._way, self._gear = self.position, 1 + 0j, 1.0
         self._rows = array("d")
         self._stand(0.0)
@@ -42,7 +42,7 @@ class Driver:
         """When it must know its next deed, to lose no time."""
         return self._run.braking if self._run else self.free
 
-    def drive(self, to: complex, earliest: float, gates: list[Gate]) -> tuple[Run, float]:
+    def drive(self, to: complex, earliest: float, gates: list[Gate]) -> tuple[StraightRun, float]:
         """Go straight to a point, without stopping first if possible. Returns the run, and metres into it."""
         run, ahead = self._run, (to - self._origin) / self._way
         offset = run.length if run else 0.0
@@ -79,19 +79,21 @@ class Driver:
             stretches[name] = rows[name]
         return stretches
 
-    def _set_off(self, to: complex, earliest: float, gates: list[Gate]) -> Run:
+    def _set_off(self, to: complex, earliest: float, gates: list[Gate]) -> StraightRun:
         move = to - self.position
         bend = math.remainder(cmath.phase(move) - self._heading, math.tau)
         gear = -1.0 if self._may_reverse and abs(bend) > math.pi / 2 + _ALIGNED else 1.0
         self.face(cmath.phase(gear * move), earliest)
         self._origin, self._way, self._gear = self.position, move / abs(move), gear
-        self._run = Run(self._laden if self.load else self._robot, abs(move), max(earliest, self.free), gates)
+        self._run = StraightRun(
+            self._laden if self.load else self._robot, abs(move), max(earliest, self.free), gates
+        )
         return self._run
 
     def _spin(self, angle: float, start: float) -> None:
         robot, side = self._laden if self.load else self._robot, math.copysign(1.0, angle)
         at, steer, swing = self.position, side * math.pi / 2, robot.steering_time
-        roll = Run(robot, abs(angle) * robot.wheelbase, start + swing, [])
+        roll = StraightRun(robot, abs(angle) * robot.wheelbase, start + swing, [])
         if swing:
             self._note(start, at, self._heading, steer_rate=side * robot.steer_rate)
         for push in roll.pushes:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from ccmp.execution.steps.runs import Gate, Run
+from ccmp.execution.steps.runs import Gate, StraightRun
 
 SLACK = 1e-7
 """Metres of rounding. A few of these are well within the verifier's tolerance."""
@@ -50,18 +50,18 @@ class Passage(NamedTuple):
     """A robot's drive along a lane, `offset` metres into its run. It is over by `end`, or sooner."""
 
     robot: int
-    run: Run
+    run: StraightRun
     offset: float
     end: float
 
 
 @dataclass(eq=False, slots=True)
-class Lane:
+class StepLane:
     """A straight move. `near` and `spots` are too close to it, and `last` is the latest robot to take it."""
 
     start: complex
     end: complex
-    near: list["Lane"] = field(default_factory=list)
+    near: list["StepLane"] = field(default_factory=list)
     spots: list[complex] = field(default_factory=list)
     last: Passage | None = None
 
@@ -71,14 +71,14 @@ class Lanes:
 
     def __init__(self, separation: float) -> None:
         self._reach, self._cell = separation - 3 * SLACK, 2 * separation
-        self._lanes: dict[tuple[complex, complex], Lane] = {}
+        self._lanes: dict[tuple[complex, complex], StepLane] = {}
         self._spots: set[complex] = set()
-        self._lanes_in: dict[tuple[int, int], list[Lane]] = defaultdict(list)
+        self._lanes_in: dict[tuple[int, int], list[StepLane]] = defaultdict(list)
         self._spots_in: dict[tuple[int, int], list[complex]] = defaultdict(list)
 
-    def between(self, start: complex, end: complex) -> Lane:
+    def between(self, start: complex, end: complex) -> StepLane:
         if (lane := self._lanes.get((start, end))) is None:
-            lane = self._lanes[start, end] = Lane(start, end)
+            lane = self._lanes[start, end] = StepLane(start, end)
             self._join(lane)
         return lane
 
@@ -93,7 +93,7 @@ class Lanes:
     def spots_near(self, spot: complex) -> list[complex]:
         return [other for other in self._spots_about(spot, spot) if abs(other - spot) < self._reach]
 
-    def gates(self, lane: Lane, robot: int, after: float) -> list[Gate]:
+    def gates(self, lane: StepLane, robot: int, after: float) -> list[Gate]:
         """What keeps a robot on this lane behind all who were here before it, from the time `after` on."""
         gates = []
         for other in lane.near:
@@ -104,7 +104,7 @@ class Lanes:
                         gates.append(Gate(mine, time))
         return gates
 
-    def _join(self, lane: Lane) -> None:
+    def _join(self, lane: StepLane) -> None:
         start, end = lane.start, lane.end
         for other in self._lanes_about(start, end):
             if contact(start, end, other.start, other.end, self._reach):
@@ -115,7 +115,7 @@ class Lanes:
         for cell in self._cells(start, end, 0.0):
             self._lanes_in[cell].append(lane)
 
-    def _lanes_about(self, start: complex, end: complex) -> list[Lane]:
+    def _lanes_about(self, start: complex, end: complex) -> list[StepLane]:
         cells = self._cells(start, end, self._reach)
         return list(dict.fromkeys(lane for cell in cells for lane in self._lanes_in.get(cell, ())))
 

@@ -26,7 +26,7 @@ class Push(NamedTuple):
     accel: float
 
 
-class Run:
+class StraightRun:
     """It always ends by braking to rest at `length`. Extending it makes it no later at any point."""
 
     __slots__ = ("_gates", "_limits", "end", "length", "pushes")

@@ -16,11 +16,11 @@ from ccmp.playback.sampling import Floats, advanced, in_force, track_keys
 from ccmp.playback.window import RESOLUTION
 
 
-class Kind(IntEnum):
+class Opcode(IntEnum):
     WAIT, ORIENT, MV = range(3)
 
 
-class Action(IntEnum):
+class Activity(IntEnum):
     NONE, PICK, DROP, CHARGE = range(4)
 
 
@@ -114,8 +114,8 @@ class Recovery:
         pieces = self._moving(at, now, begins[order], finishes[order])
         for name in _ACTION_FIELDS:
             pieces[name] = doing[name][order]
-        busy = pieces["action"] != Action.NONE
-        pieces["kind"][busy] = Kind.WAIT
+        busy = pieces["action"] != Activity.NONE
+        pieces["kind"][busy] = Opcode.WAIT
         pieces["opens_task"] = busy & (begins - doing["start"] < _SLIVER)[order]
         return pieces
 
@@ -131,7 +131,7 @@ class Recovery:
 
         pieces = np.zeros(len(now), INSTRUCTION)
         pieces["robot"], pieces["lot"] = self.playback.drivers(at)[now["track"]], NO_LOT
-        pieces["kind"] = np.where(drives, Kind.MV, np.where(turns, Kind.ORIENT, Kind.WAIT))
+        pieces["kind"] = np.where(drives, Opcode.MV, np.where(turns, Opcode.ORIENT, Opcode.WAIT))
         pieces["start"], pieces["end"] = origin + begins, origin + finishes
         pieces["x"], pieces["y"], pieces["theta"] = after.x, after.y, after.theta
         pieces["distance"] = np.where(drives, rolled * np.cos(now["steer"]), 0.0)
@@ -150,10 +150,10 @@ class Recovery:
             for name in ("track", "start", "end"):
                 tasks[name] = np.concatenate([handlings[name], chargings[name]])
             goods, charges = tasks[: len(handlings)], tasks[len(handlings) :]
-            goods["action"] = np.where(handlings["pick"], Action.PICK, Action.DROP)
+            goods["action"] = np.where(handlings["pick"], Activity.PICK, Activity.DROP)
             goods["lot"] = self.cargo.moved(at, self.playback.drivers(at)[np.newaxis])[0]
             goods["place"] = 1 + self.cargo.places(at.run, goods["lot"])
-            charges["action"], charges["lot"] = Action.CHARGE, NO_LOT
+            charges["action"], charges["lot"] = Activity.CHARGE, NO_LOT
             charges["place"] = 1 + len(site.stations) + len(site.shelves) + chargings["charger"]
             self._latest_tasks = at, tasks
         return self._latest_tasks[1]
@@ -195,7 +195,7 @@ def _joined(pieces: Records) -> Records:
     leads = np.diff(pieces["robot"], prepend=-1) != 0
     changes = (np.diff(pieces["kind"], prepend=-1) != 0) | (np.diff(pieces["action"], prepend=-1) != 0)
     changes |= pieces["opens_task"]
-    sets_off = (pieces["kind"] == Kind.MV) & pieces["from_rest"]
+    sets_off = (pieces["kind"] == Opcode.MV) & pieces["from_rest"]
     firsts = np.flatnonzero(leads | changes | sets_off | np.roll(leads & (pieces["step"] == 0), 1))
     joined, leads = pieces.take(firsts), leads[firsts]
     for name in ("end", "x", "y", "theta"):

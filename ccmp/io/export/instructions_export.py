@@ -4,7 +4,7 @@ import os
 
 from ccmp.io.atomic import replacing
 from ccmp.io.export.csv_text import decimals, lines, names, wholes
-from ccmp.io.export.instruction_recovery import Action, Kind, Recovery, place_list
+from ccmp.io.export.instruction_recovery import Activity, Opcode, Recovery, place_list
 from ccmp.model import Plan, Progress, Records, robot_name, silent
 from ccmp.playback.cargo import Cargo
 from ccmp.playback.passes import Playback
@@ -53,9 +53,9 @@ def _rows(batch: Records, plan: Plan, cargo: Cargo) -> bytes:
     return lines(
         names(batch["robot"], robot_name),
         wholes(batch["step"]),
-        names(batch["kind"], lambda kind: Kind(kind).name),
+        names(batch["kind"], lambda kind: Opcode(kind).name),
         *(decimals(batch[name]) for name in ("start", "end", "distance", "turn", "x", "y", "theta")),
-        names(batch["action"], lambda action: Action(action).name.lower() if action else ""),
+        names(batch["action"], lambda action: Activity(action).name.lower() if action else ""),
         names(batch["place"], place_list(plan.site).__getitem__),
         names(batch["lot"], cargo.product),
     )

@@ -24,7 +24,7 @@ from ccmp.io.maps import (
 )
 from ccmp.io.maps.document import Document
 from ccmp.io.maps.notes import Notes, counted
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.io.maps.recognise import recognise
 from ccmp.io.maps.values import Value
 from ccmp.io.oversize import collector_paused
@@ -36,7 +36,7 @@ from ccmp.model import InputError, Point, Site
 
 
 class _Format(NamedTuple):
-    read: Callable[[Document, Options, Notes], Site]
+    read: Callable[[Document, MapOptions, Notes], Site]
     takes: tuple[str, ...] = ()
     """Those of `level`, `graph` and `floor` that mean something for it."""
 
@@ -67,7 +67,7 @@ class Converted(NamedTuple):
 
 
 @collector_paused()
-def convert(path: Path, options: Options, format: str | None = None) -> Converted:
+def convert(path: Path, options: MapOptions, format: str | None = None) -> Converted:
     """Read the file as this `format`, or as the one that its content shows."""
     if format is not None and format not in FORMATS:
         raise InputError(f"There is no import format named {format!r}.\n  {suggestion(format, FORMATS)}")

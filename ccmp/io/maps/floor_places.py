@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import shapely
 
-from ccmp.io.maps.options import Options, Selector, unused
+from ccmp.io.maps.options import MapOptions, Selector, unused
 from ccmp.io.maps.shapes import square
 from ccmp.layout.geometry import polygons
 from ccmp.layout.wording import coordinates
@@ -15,7 +15,7 @@ _ARM = 0.65
 """How far beyond a robot's rim a shelf may be, in metres."""
 
 
-def with_places(site: Site, options: Options) -> Site:
+def with_places(site: Site, options: MapOptions) -> Site:
     """Each rectangle as given, and a 1 m square round each point. A shelf is served from all sides."""
     taken: dict[str, Shape] = {}
     shelves: dict[str, Shelf] = {}

@@ -17,7 +17,7 @@ class Edge(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Place:
+class MapPlace:
     """Something that robots serve from its `nodes`.
 
     `role` is what it becomes unless the user says otherwise; it may be nothing. `aliases` also select it.
@@ -33,7 +33,7 @@ class Place:
 
 
 @dataclass
-class Graph:
+class MapGraph:
     """`unit` is the metres to one unit of its coordinates. `stops` are nodes that are not junctions."""
 
     name: str = ""
@@ -41,7 +41,7 @@ class Graph:
     mode: Mode = Mode.PICK
     nodes: dict[str, Point] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
-    places: dict[str, Place] = field(default_factory=dict)
+    places: dict[str, MapPlace] = field(default_factory=dict)
     stops: set[str] = field(default_factory=set)
     walls: list[tuple[Point, Point]] = field(default_factory=list)
     floors: list[Shape] = field(default_factory=list)

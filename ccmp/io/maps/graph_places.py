@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import shapely
 
-from ccmp.io.maps.graph import Graph, Place, Role
-from ccmp.io.maps.network import Network
+from ccmp.io.maps.graph import MapGraph, MapPlace, Role
+from ccmp.io.maps.network import ImportedRoads
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options, Selector, unused
+from ccmp.io.maps.options import MapOptions, Selector, unused
 from ccmp.layout.wording import coordinates, metres, suggestion
 from ccmp.model import Point, Shape
 
@@ -19,7 +19,7 @@ _FURTHEST_SNAP = 3.0
 
 @dataclass(frozen=True)
 class Spot:
-    """A station or shelf, by the points of the roads from which it is served. The rest is as in `Place`."""
+    """A station or shelf, by the points of the roads from which it is served. The rest is as in `MapPlace`."""
 
     stops: tuple[Point, ...]
     position: Point | None = None
@@ -30,11 +30,11 @@ class Spot:
 class Spots:
     """Finds spots on the roads of a graph whose coordinates are in metres."""
 
-    def __init__(self, graph: Graph, network: Network, hair: float) -> None:
+    def __init__(self, graph: MapGraph, network: ImportedRoads, hair: float) -> None:
         self._graph, self._hair = graph, hair
         self._roads = shapely.STRtree(network.lines())
 
-    def choose(self, options: Options, notes: Notes) -> tuple[dict[str, Spot], dict[str, Spot]]:
+    def choose(self, options: MapOptions, notes: Notes) -> tuple[dict[str, Spot], dict[str, Spot]]:
         """The stations and the shelves: those that the options select, or else the file's own."""
         stations, shelves = (
             self._selected(options.stations, "station"),
@@ -79,7 +79,7 @@ class Spots:
             distinct = {nodes[name]: name for name in reversed(matched)}
             for name in matched:
                 if distinct[nodes[name]] == name:
-                    yield prefix + name, self._of_place(Place((name,)), role)
+                    yield prefix + name, self._of_place(MapPlace((name,)), role)
         elif selector.point:
             yield selector.label or role, self._near(selector, selector.point)
         elif not selector.bounds:
@@ -87,7 +87,7 @@ class Spots:
                 "the file has no such place or node", suggestion(selector.text, [*places, *nodes])
             )
 
-    def _of_place(self, place: Place, role: Role | None) -> Spot:
+    def _of_place(self, place: MapPlace, role: Role | None) -> Spot:
         points = [self._graph.nodes[name] for name in place.nodes]
         stops = [point for point in points if math.dist(point, self._on_road(point)) < 2 * self._hair]
         spot = Spot(tuple(dict.fromkeys(map(self._on_road, stops))), place.position)

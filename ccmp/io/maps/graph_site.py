@@ -8,12 +8,12 @@ from dataclasses import replace
 import shapely
 
 from ccmp.io.maps.document import Document
-from ccmp.io.maps.graph import Edge, Graph
+from ccmp.io.maps.graph import Edge, MapGraph
 from ccmp.io.maps.graph_areas import shelf_areas, station_areas
 from ccmp.io.maps.graph_places import Spots
-from ccmp.io.maps.network import Network, build_network
+from ccmp.io.maps.network import ImportedRoads, build_network
 from ccmp.io.maps.notes import Notes, counted
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.io.maps.ros_map import read_floor
 from ccmp.io.maps.shapes import pieces, shapes_of
 from ccmp.io.oversize import require_few
@@ -28,7 +28,7 @@ _WALL = 0.1
 _BORDER = 1.0
 
 
-def graph_site(graph: Graph, document: Document, options: Options, notes: Notes) -> Site:
+def graph_site(graph: MapGraph, document: Document, options: MapOptions, notes: Notes) -> Site:
     """Roads from the edges, areas for the places, and a floor under them."""
     require_few(document.path, len(graph.edges), "roads")
     graph = _in_metres(graph, options.scale or graph.unit)
@@ -66,7 +66,7 @@ def graph_site(graph: Graph, document: Document, options: Options, notes: Notes)
     )
 
 
-def _in_metres(graph: Graph, unit: float) -> Graph:
+def _in_metres(graph: MapGraph, unit: float) -> MapGraph:
     if unit == 1:
         return graph
 
@@ -96,7 +96,7 @@ def _in_metres(graph: Graph, unit: float) -> Graph:
     )
 
 
-def _through_stops(graph: Graph) -> tuple[list[Edge], set[str]]:
+def _through_stops(graph: MapGraph) -> tuple[list[Edge], set[str]]:
     """The edges, joined through each stop that still lies on a straight run, and those stops."""
     edges = dict(enumerate(graph.edges))
     into, out_of, passed = defaultdict(list), defaultdict(list), set()
@@ -118,7 +118,7 @@ def _through_stops(graph: Graph) -> tuple[list[Edge], set[str]]:
     return list(edges.values()), passed
 
 
-def _solids(graph: Graph, notes: Notes) -> tuple[Shape, ...]:
+def _solids(graph: MapGraph, notes: Notes) -> tuple[Shape, ...]:
     lines = [shapely.LineString(wall) for wall in graph.walls if wall[0] != wall[1]]
     if lines:
         notes.assumed.append(f"{counted(len(lines), 'wall')} of thickness {metres(_WALL)}.")
@@ -126,7 +126,7 @@ def _solids(graph: Graph, notes: Notes) -> tuple[Shape, ...]:
     return tuple(shape for solid in solids for shape in shapes_of(solid))
 
 
-def _own_floor(graph: Graph, network: Network, notes: Notes) -> Shape | None:
+def _own_floor(graph: MapGraph, network: ImportedRoads, notes: Notes) -> Shape | None:
     """The file's floor polygons, if they make one piece that the roads stay on."""
     if not graph.floors:
         return None

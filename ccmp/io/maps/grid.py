@@ -15,7 +15,7 @@ from ccmp import limits
 from ccmp.io.maps.cells import Cell, Mask, cells_of, islands, rectangles, touching
 from ccmp.io.maps.document import Document
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options, Selector, unused
+from ccmp.io.maps.options import MapOptions, Selector, unused
 from ccmp.io.oversize import require_few
 from ccmp.layout.wording import listing, metres
 from ccmp.model import Mode, Point, Road, Shape, Shelf, Site, Station, box
@@ -91,7 +91,7 @@ def read_rows(
     return np.array([list(row) for _, row in reversed(rows)])
 
 
-def grid_site(grid: Grid, document: Document, options: Options, notes: Notes) -> Site:
+def grid_site(grid: Grid, document: Document, options: MapOptions, notes: Notes) -> Site:
     """The grid with its lower left corner at the origin."""
     if grid.blocked.all():
         document.refuse(None, "every cell is blocked", "Give a map that has some open floor.")

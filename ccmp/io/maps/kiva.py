@@ -5,7 +5,7 @@ import re
 from ccmp.io.maps.document import Document
 from ccmp.io.maps.grid import Grid, Symbols, grid_site, read_rows
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.io.text import quoted
 from ccmp.model import Site
 
@@ -15,7 +15,7 @@ _ALPHABET = ".@erw"
 _HEADER_LINES = 4
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """`@` is a shelf, served from the `e` cells beside it or, if it has none, from any free one."""
     symbols = _from_json(document) if document.is_json else _from_text(document)
     grid = Grid(document.path, symbols, symbols == "@")

@@ -10,12 +10,12 @@ import shapely
 from ccmp import limits
 from ccmp.io.maps.curves import is_nurbs, nurbs
 from ccmp.io.maps.document import Document
-from ccmp.io.maps.graph import Edge, Graph, Place
+from ccmp.io.maps.graph import Edge, MapGraph, MapPlace
 from ccmp.io.maps.graph_site import graph_site
 from ccmp.io.maps.lif_marks import STOP, facts_in
 from ccmp.io.maps.network import CHORD_ERROR
 from ccmp.io.maps.notes import Notes, counted
-from ccmp.io.maps.options import Options, choose, unused
+from ccmp.io.maps.options import MapOptions, choose, unused
 from ccmp.io.maps.values import Value
 from ccmp.layout.geometry import polygons
 from ccmp.layout.wording import listing
@@ -28,13 +28,13 @@ _RULES = (
 )
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """One layout, for one type of vehicle."""
     layouts = _layouts(document.root)
     layout = layouts[choose(_layout_id(options.level, layouts), layouts, "--level", document.path, notes)]
     for key in ("edges", "stations"):
         layout[key].require_few()
-    graph = Graph(name=layout["layoutName"].label() or layout["layoutId"].label())
+    graph = MapGraph(name=layout["layoutName"].label() or layout["layoutId"].label())
     if _facts(layout["layoutDescription"])["mode"].label() == Mode.SORT:
         graph.mode = Mode.SORT
     for node in layout["nodes"].items():
@@ -85,7 +85,7 @@ def _types(properties: Value) -> list[str]:
     return [*(one.name() for one in ids), *(f"{maker.name()}.{series.name()}" for maker, series in makes)]
 
 
-def _vehicle(layout: Value, document: Document, options: Options, notes: Notes) -> str | None:
+def _vehicle(layout: Value, document: Document, options: MapOptions, notes: Notes) -> str | None:
     """The type asked for, or else the one that may use the most edges."""
     uses = Counter(
         name for edge in layout["edges"].items() for item in _properties(edge) for name in _types(item)
@@ -100,7 +100,9 @@ def _node(key: Value, everywhere: set[str]) -> str:
     return key.name()
 
 
-def _add_edges(graph: Graph, layout: Value, everywhere: set[str], vehicle: str | None, notes: Notes) -> None:
+def _add_edges(
+    graph: MapGraph, layout: Value, everywhere: set[str], vehicle: str | None, notes: Notes
+) -> None:
     leaving, closed, astray = [], [], []
     for edge in layout["edges"].items():
         start, end = _node(edge["startNodeId"], everywhere), _node(edge["endNodeId"], everywhere)
@@ -139,10 +141,10 @@ def _course(trajectory: Value, start: Point, end: Point) -> tuple[Point, ...] | 
     return tuple(points[1:-1]) if joins else None
 
 
-def _add_stations(graph: Graph, layout: Value, everywhere: set[str]) -> None:
+def _add_stations(graph: MapGraph, layout: Value, everywhere: set[str]) -> None:
     for station in layout["stations"].items():
         nodes = [_node(key, everywhere) for key in station["interactionNodeIds"].items()]
-        place = Place(
+        place = MapPlace(
             nodes=tuple(node for node in nodes if node in graph.nodes),
             role="station",
             aliases=(station["stationName"].label(), station["stationType"].label()),
@@ -156,7 +158,7 @@ def _facts(description: Value) -> Value:
     return replace(description, raw=facts_in(description.raw))
 
 
-def _as_exported(place: Place, facts: Value, graph: Graph) -> Place:
+def _as_exported(place: MapPlace, facts: Value, graph: MapGraph) -> MapPlace:
     """The place with the shapes that ccmp exported, unless its nodes have since been moved out of them."""
     if not facts["area"].given:
         return place

@@ -6,14 +6,14 @@ from ccmp.io.maps.document import Document
 from ccmp.io.maps.grid import Grid, grid_site
 from ccmp.io.maps.movingai import read_map, shelve_islands
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.model import Mode, Site
 
 _FREE = ".ES"
 _BLOCKED = "@T"
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """A shelf is a blocked cell beside an `S`."""
     symbols = read_map(document, _FREE + _BLOCKED)
     grid = Grid(document.path, symbols, np.isin(symbols, list(_BLOCKED)))

@@ -6,7 +6,7 @@ from ccmp.io.maps.cells import islands
 from ccmp.io.maps.document import Document
 from ccmp.io.maps.grid import Grid, Symbols, grid_site, read_rows
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.io.maps.values import Value
 from ccmp.io.text import quoted
 from ccmp.model import Site
@@ -18,7 +18,7 @@ _BLOCKED = "@OTW"
 _HEADER = "The file begins with the lines `type octile`, `height ROWS`, `width COLUMNS` and `map`."
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """The format marks nothing, so blocks that stand free of the outer wall are taken for shelves."""
     symbols = read_map(document, _FREE + _BLOCKED)
     grid = Grid(document.path, symbols, np.isin(symbols, list(_BLOCKED)))

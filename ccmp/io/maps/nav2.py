@@ -1,10 +1,10 @@
 """Nav2 route graphs, in GeoJSON."""
 
 from ccmp.io.maps.document import Document
-from ccmp.io.maps.graph import Edge, Graph
+from ccmp.io.maps.graph import Edge, MapGraph
 from ccmp.io.maps.graph_site import graph_site
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.io.maps.values import Value
 from ccmp.layout.wording import listing
 from ccmp.model import Site
@@ -13,9 +13,9 @@ _LINES = ("LineString", "MultiLineString")
 _EXTRAS = ("cost", "metadata", "operations")
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """An edge runs straight from `startid` to `endid`: as in Nav2, its own id and geometry do not count."""
-    graph = Graph(name=document.root["name"].label())
+    graph = MapGraph(name=document.root["name"].label())
     features = document.root["features"].items(1)
     points, lines = _of_type(features, "Point"), _of_type(features, *_LINES)
     for feature in points:
@@ -43,7 +43,7 @@ def _of_type(features: list[Value], *types: str) -> list[Value]:
     return [feature for feature in features if feature["geometry"]["type"].label() in types]
 
 
-def _node(key: Value, graph: Graph) -> str:
+def _node(key: Value, graph: MapGraph) -> str:
     if key.name() not in graph.nodes:
         key.refuse(f"is {key.name()}, but no node has that id", "Add the node, or remove the edge.")
     return key.name()

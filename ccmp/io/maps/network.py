@@ -26,7 +26,7 @@ CHORD_ERROR = 0.25
 _ONE_FLOOR = "Export one level, without the edges that are not driven."
 
 
-class Network(NamedTuple):
+class ImportedRoads(NamedTuple):
     """Junctions, every one of which has a road, and the roads."""
 
     junctions: dict[str, Point]
@@ -40,7 +40,7 @@ class Network(NamedTuple):
 
 def build_network(
     nodes: Mapping[str, Point], edges: Sequence[Edge], hair: float, document: Document, notes: Notes
-) -> Network:
+) -> ImportedRoads:
     """Coordinates are in metres. Points less than a `hair` apart count as one."""
     network = _straightened(nodes, edges, notes)
     network, twins = _merged(network, hair)
@@ -65,12 +65,14 @@ def build_network(
     return _split(_with_crossings(network, hair, document), hair, notes)
 
 
-def _in_use(junctions: Mapping[str, Point], roads: Sequence[Road]) -> Network:
+def _in_use(junctions: Mapping[str, Point], roads: Sequence[Road]) -> ImportedRoads:
     used = {name for road in roads for name in road}
-    return Network({name: at for name, at in junctions.items() if name in used}, list(dict.fromkeys(roads)))
+    return ImportedRoads(
+        {name: at for name, at in junctions.items() if name in used}, list(dict.fromkeys(roads))
+    )
 
 
-def _straightened(nodes: Mapping[str, Point], edges: Sequence[Edge], notes: Notes) -> Network:
+def _straightened(nodes: Mapping[str, Point], edges: Sequence[Edge], notes: Notes) -> ImportedRoads:
     junctions, roads = dict(nodes), []
     for start, end, via in edges:
         bends = []
@@ -83,7 +85,7 @@ def _straightened(nodes: Mapping[str, Point], edges: Sequence[Edge], notes: Note
         notes.approximated.append(
             f"{counted(curves, 'curve')} {how}, with {counted(len(junctions) - len(nodes), 'bend')}."
         )
-    return Network(junctions, roads)
+    return ImportedRoads(junctions, roads)
 
 
 def _bends(points: list[Point]) -> list[Point]:
@@ -96,7 +98,7 @@ def _bends(points: list[Point]) -> list[Point]:
     return [(round(x, 3), round(y, 3)) for x, y in shapely.get_coordinates(chords)[1:-1].tolist()]
 
 
-def _merged(network: Network, hair: float) -> tuple[Network, dict[str, str]]:
+def _merged(network: ImportedRoads, hair: float) -> tuple[ImportedRoads, dict[str, str]]:
     """Each junction gives way to an earlier one that is within a hair of it."""
     kept: dict[str, Point] = {}
     twins: dict[str, str] = {}
@@ -110,16 +112,18 @@ def _merged(network: Network, hair: float) -> tuple[Network, dict[str, str]]:
         else:
             kept[name] = x, y
             squares[column, row].append(name)
-    return Network(kept, [Road(*(twins.get(name, name) for name in road)) for road in network.roads]), twins
+    return ImportedRoads(
+        kept, [Road(*(twins.get(name, name) for name in road)) for road in network.roads]
+    ), twins
 
 
-def _with_crossings(network: Network, hair: float, document: Document) -> Network:
+def _with_crossings(network: ImportedRoads, hair: float, document: Document) -> ImportedRoads:
     """The network with a junction, as yet on no road, wherever two roads cross."""
     junctions, crossings = dict(network.junctions), _crossings(network.lines())
     require_few(document.path, len(crossings), "points where edges cross", limits.CROSSINGS, _ONE_FLOOR)
     for number, point in enumerate(crossings, 1):
         junctions[unused(f"X{number}", junctions)] = point
-    return _merged(Network(junctions, network.roads), hair)[0]
+    return _merged(ImportedRoads(junctions, network.roads), hair)[0]
 
 
 def _crossings(lines: Geometries) -> list[Point]:
@@ -130,7 +134,7 @@ def _crossings(lines: Geometries) -> list[Point]:
     return list(dict.fromkeys((round(x, 9), round(y, 9)) for x, y in points.tolist()))
 
 
-def _split(network: Network, hair: float, notes: Notes) -> Network:
+def _split(network: ImportedRoads, hair: float, notes: Notes) -> ImportedRoads:
     """Cut each road at every junction that it passes over."""
     names, lines = list(network.junctions), network.lines()
     points = np.asarray(shapely.points(list(network.junctions.values())))

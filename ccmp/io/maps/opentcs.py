@@ -11,10 +11,10 @@ from defusedxml.ElementTree import fromstring
 from ccmp import limits
 from ccmp.io.maps.curves import bezier
 from ccmp.io.maps.document import Document
-from ccmp.io.maps.graph import Edge, Graph, Place
+from ccmp.io.maps.graph import Edge, MapGraph, MapPlace
 from ccmp.io.maps.graph_site import graph_site
 from ccmp.io.maps.notes import Notes, counted
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.io.maps.values import Value
 from ccmp.io.oversize import require_few, require_few_values, require_shallow
 from ccmp.model import Point, Site
@@ -43,17 +43,17 @@ class _Model(NamedTuple):
         x, y = (self.value(element, f"position{axis.upper()}", f"{axis}Position") for axis in "xy")
         return x.number(), y.number()
 
-    def point(self, element: Element, attribute: str, graph: Graph) -> str:
+    def point(self, element: Element, attribute: str, graph: MapGraph) -> str:
         """The point that this attribute names."""
         if (value := self.value(element, attribute)).name() not in graph.nodes:
             value.refuse(f"is {value.name()}, but there is no such point")
         return value.name()
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """A path is driven forward, backward or both, as its two speed limits say. Its `length` is ignored."""
     model = _parse(document)
-    graph = Graph(name=model.value(model.root, "name").label(), unit=_MILLIMETRE)
+    graph = MapGraph(name=model.value(model.root, "name").label(), unit=_MILLIMETRE)
     for point in model.root.iterfind("point"):
         if (name := model.value(point, "name")).name() in graph.nodes:
             name.refuse("is given to two points", "Rename one.")
@@ -95,7 +95,7 @@ def _parse(document: Document) -> _Model:
     return _Model(document, root, drawn)
 
 
-def _add_paths(model: _Model, graph: Graph, notes: Notes) -> None:
+def _add_paths(model: _Model, graph: MapGraph, notes: Notes) -> None:
     closed, straightened = [], 0
     elsewhere = {
         point.get("name") for point in model.root.iterfind("point") if _is_drawn_elsewhere(model, point)
@@ -161,7 +161,7 @@ def _control_points(model: _Model, path: Element) -> tuple[str, list[Point]]:
     return kind, [(x * across, -y * down) for x, y in (control.pair() for control in controls)]
 
 
-def _add_locations(model: _Model, graph: Graph) -> None:
+def _add_locations(model: _Model, graph: MapGraph) -> None:
     """A location is a station if its type lets vehicles load or unload."""
     handling = {
         kind.get("name")
@@ -171,7 +171,7 @@ def _add_locations(model: _Model, graph: Graph) -> None:
     for location in model.root.iterfind("location"):
         if (name := model.value(location, "name")).name() in graph.places:
             name.refuse("is given to two locations", "Rename one.")
-        graph.places[name.name()] = Place(
+        graph.places[name.name()] = MapPlace(
             nodes=tuple(model.point(link, "point", graph) for link in location.iterfind("link")),
             role="station" if location.get("type") in handling else None,
             aliases=(model.value(location, "type").label(),),

@@ -63,7 +63,7 @@ class Selector:
 
 
 @dataclass(frozen=True)
-class Options:
+class MapOptions:
     """`scale` is metres to one unit of the file. Stations or shelves given here replace the file's own."""
 
     scale: float | None = None

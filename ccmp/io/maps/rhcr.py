@@ -13,7 +13,7 @@ from ccmp.io.maps.cells import Cell
 from ccmp.io.maps.document import Document
 from ccmp.io.maps.grid import Grid, Rack, grid_site
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options, unused
+from ccmp.io.maps.options import MapOptions, unused
 from ccmp.io.maps.values import Value
 from ccmp.io.oversize import require_few
 from ccmp.layout.wording import suggestion
@@ -38,7 +38,7 @@ class _Row(NamedTuple):
     costs: dict[Cell, float]
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """`Induct` cells are stations, and the obstacle amid each group of `Eject` cells is a chute."""
     rows, width, height = _rows(document)
     symbols = np.array([[rows[Cell(x, y)].kind for x in range(width)] for y in range(height)])

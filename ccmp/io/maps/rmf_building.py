@@ -8,8 +8,8 @@ from statistics import fmean
 from ccmp.io.maps.document import Document
 from ccmp.io.maps.graph_site import graph_site
 from ccmp.io.maps.notes import Notes, counted
-from ccmp.io.maps.options import Options, choose
-from ccmp.io.maps.rmf_nav import Lane, Vertex, ends, index, lane_graph, parameters_at
+from ccmp.io.maps.options import MapOptions, choose
+from ccmp.io.maps.rmf_nav import NavLane, Vertex, ends, index, lane_graph, parameters_at
 from ccmp.io.maps.values import Value
 from ccmp.model import Shape, Site
 
@@ -17,7 +17,7 @@ _PIXELS, _METRES = "reference_image", "cartesian_meters"
 _DISAGREEMENT = 0.05
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """One graph of one level, with the level's walls. Pixel rows run downward, so y changes sign."""
     root = document.root
     in_pixels = _in_pixels(root["coordinate_system"])
@@ -61,14 +61,14 @@ def _vertex(entry: Value, in_pixels: bool) -> Vertex:
     return Vertex((x, -y if in_pixels else y), name[0].label() if name else "", _parameters(entry, 4))
 
 
-def _lanes(level: Value, vertices: Sequence[Vertex]) -> dict[int, list[Lane]]:
-    graphs: dict[int, list[Lane]] = defaultdict(list)
+def _lanes(level: Value, vertices: Sequence[Vertex]) -> dict[int, list[NavLane]]:
+    graphs: dict[int, list[NavLane]] = defaultdict(list)
     for entry in level["lanes"].items():
         (start, end), parameters = ends(entry, vertices), _parameters(entry, 2)
         lanes = graphs[parameters["graph_idx"].whole() if "graph_idx" in parameters else 0]
-        lanes.append(Lane(start, end, parameters))
+        lanes.append(NavLane(start, end, parameters))
         if "bidirectional" in parameters and parameters["bidirectional"].truth(False):
-            lanes.append(Lane(end, start, parameters))
+            lanes.append(NavLane(end, start, parameters))
     return graphs
 
 

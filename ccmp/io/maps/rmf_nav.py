@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ccmp.io.maps.document import Document
-from ccmp.io.maps.graph import Edge, Graph, Place, Role
+from ccmp.io.maps.graph import Edge, MapGraph, MapPlace, Role
 from ccmp.io.maps.graph_site import graph_site
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options, choose, unused
+from ccmp.io.maps.options import MapOptions, choose, unused
 from ccmp.io.maps.values import Value
 from ccmp.layout.wording import listing
 from ccmp.model import Point, Site
@@ -24,7 +24,7 @@ class Vertex(NamedTuple):
     parameters: Mapping[str, Value]
 
 
-class Lane(NamedTuple):
+class NavLane(NamedTuple):
     """One direction of a lane, between two vertices given by index."""
 
     start: int
@@ -32,7 +32,7 @@ class Lane(NamedTuple):
     parameters: Mapping[str, Value]
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """Every lane is one-way; a two-way lane is listed twice."""
     levels = document.root["levels"].fields()
     level = levels[choose(options.level, levels, "--level", document.path, notes)]
@@ -42,7 +42,7 @@ def read(document: Document, options: Options, notes: Notes) -> Site:
         vertices.append(
             Vertex(vertex.pair(), parameters["name"].label() if "name" in parameters else "", parameters)
         )
-    lanes = [Lane(*ends(lane, vertices), parameters_at(lane, 2)) for lane in level["lanes"].items()]
+    lanes = [NavLane(*ends(lane, vertices), parameters_at(lane, 2)) for lane in level["lanes"].items()]
     graph = lane_graph(vertices, lanes, notes)
     graph.name = document.root["building_name"].label()
     notes.drop(document.root["lifts"].fields(), "lift")
@@ -68,9 +68,9 @@ def ends(entry: Value, vertices: Sequence[Vertex]) -> tuple[int, int]:
     return index(start, vertices), index(end, vertices)
 
 
-def lane_graph(vertices: Sequence[Vertex], lanes: Sequence[Lane], notes: Notes) -> Graph:
+def lane_graph(vertices: Sequence[Vertex], lanes: Sequence[NavLane], notes: Notes) -> MapGraph:
     """The vertices that lanes use, by name or else as `V` and the index. A workcell makes one a place."""
-    graph, names = Graph(), {}
+    graph, names = MapGraph(), {}
     used = {end for lane in lanes for end in (lane.start, lane.end)}
     for number in sorted(used, key=lambda number: (not vertices[number].name, number)):
         point, name, parameters = vertices[number]
@@ -80,7 +80,7 @@ def lane_graph(vertices: Sequence[Vertex], lanes: Sequence[Lane], notes: Notes) 
             key: parameters[key].label() for key in (*_ROLES, "workcell_name") if _is_set(parameters, key)
         }:
             role = next((_ROLES[key] for key in cells if key in _ROLES), None)
-            graph.places[node] = Place((node,), role, tuple(cells.values()))
+            graph.places[node] = MapPlace((node,), role, tuple(cells.values()))
     graph.edges = [Edge(names[lane.start], names[lane.end]) for lane in lanes]
     notes.drop(
         [v.name for i, v in enumerate(vertices) if v.name and i not in used], "named point", "on no lane"

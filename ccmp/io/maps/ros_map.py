@@ -19,7 +19,7 @@ from ccmp.io.maps.cells import Mask, rectangles
 from ccmp.io.maps.document import Document
 from ccmp.io.maps.floor_places import with_places
 from ccmp.io.maps.notes import Notes
-from ccmp.io.maps.options import Options
+from ccmp.io.maps.options import MapOptions
 from ccmp.io.maps.shapes import pieces, shapes_of
 from ccmp.io.maps.values import Value
 from ccmp.io.oversize import require_few, too_many
@@ -38,13 +38,13 @@ _SMOOTHING = 0.75
 _Shades = NDArray[np.float32]
 
 
-def read(document: Document, options: Options, notes: Notes) -> Site:
+def read(document: Document, options: MapOptions, notes: Notes) -> Site:
     """A bare floor, with the stations and shelves that the options give."""
     site = read_floor(document, options.scale, options.robot, notes)
     return with_places(replace(site, mode=options.mode or site.mode), options)
 
 
-def read_image(document: Document, options: Options, notes: Notes) -> Site:
+def read_image(document: Document, options: MapOptions, notes: Notes) -> Site:
     """White is free, and the lower left corner is the origin."""
     if not document.is_image:
         document.refuse(None, "this is not an image", "Give a PNG or PGM file, or leave out --format.")

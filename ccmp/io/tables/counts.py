@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ccmp.io.tables.cells import Cell, text_of
 from ccmp.io.tables.quantities import BadValue, Number, not_whole, parse_number, two_meanings
-from ccmp.io.tables.report import Lines, Report
+from ccmp.io.tables.report import Report, RowTally
 from ccmp.io.text import quoted
 
 _PRICE = re.compile(r"-?[$£€]? ?[0-9]+(?:([.,])[0-9]{3})*(?!\1)(?P<point>[.,])[0-9]{1,2}(?:\s?€)?")
@@ -24,7 +24,7 @@ class Counts:
         self._points: set[str] = set()
         self._points_beside: set[str] = set()
         self._largest_bare = -1
-        self._doubts: dict[str, tuple[str, Number, Lines]] = {}
+        self._doubts: dict[str, tuple[str, Number, RowTally]] = {}
         self._fractions: dict[str, tuple[int, str]] = {}
 
     def parse(self, cell: Cell) -> Number:
@@ -44,7 +44,7 @@ class Counts:
     def put_in_doubt(self, line: int, cell: Cell, number: Number, beside: Iterable[Cell]) -> None:
         """Record that a number with a `doubt` is counted, and must be settled. A price may be `beside` it."""
         if number.doubt not in self._doubts:
-            self._doubts[number.doubt] = text_of(cell), number, Lines()
+            self._doubts[number.doubt] = text_of(cell), number, RowTally()
         self._doubts[number.doubt][2].add(line)
         if self._doubts[number.doubt][2].count <= _ROWS_SEARCHED:
             prices = (_PRICE.fullmatch(text) for text in beside if isinstance(text, str) and len(text) < 20)

@@ -11,7 +11,7 @@ from ccmp.io.tables.counts import Counts
 from ccmp.io.tables.labels import LABELS, Likeness, has_label, is_label, likeness
 from ccmp.io.tables.names import parse_name
 from ccmp.io.tables.quantities import BadValue, Number, is_unlimited, not_stock
-from ccmp.io.tables.report import Lines
+from ccmp.io.tables.report import RowTally
 from ccmp.io.tables.table import Table
 from ccmp.io.tables.totals import Candidate, Totals
 from ccmp.io.text import quoted
@@ -40,7 +40,7 @@ class Entries:
         self._names: dict[Cell, str] = {}
         self._counts = Counts(table.header.delimiter, table.report)
         self._totals = Totals(table, self.first_lines)
-        self._negative, self._first_negative = Lines(), ""
+        self._negative, self._first_negative = RowTally(), ""
 
     def among(self, batches: Iterable[Rows]) -> Iterator[Entry]:
         """The entries in these rows."""

@@ -20,7 +20,7 @@ class TableWarning(UserWarning):
 
 
 @dataclass
-class Lines:
+class RowTally:
     """How many rows have something in common, and where the first of them are."""
 
     count: int = 0
@@ -46,7 +46,7 @@ class Report:
     def __init__(self, file: str) -> None:
         self.file = file
         self._faults: list[tuple[int, str]] = []
-        self._warnings: dict[str, tuple[Finding, Lines]] = {}
+        self._warnings: dict[str, tuple[Finding, RowTally]] = {}
 
     def error(self, line: int | None, problem: str, fix: str) -> InputError:
         """A fault that ends the reading, with any that came before it."""
@@ -74,7 +74,7 @@ class Report:
     def warn(self, code: str, line: int | None, message: str, fix: str) -> None:
         """Record a warning. Later ones with the same code add only their lines."""
         if code not in self._warnings:
-            self._warnings[code] = Finding(code, "warning", message, fix, (), self.file, line), Lines()
+            self._warnings[code] = Finding(code, "warning", message, fix, (), self.file, line), RowTally()
         self._warnings[code][1].add(line or 0)
 
     def issue_warnings(self) -> None:

@@ -34,7 +34,7 @@ _ORDERS = ("dmy", "mdy", "ymd")
 _FIX = "Write seconds from the start, or a date and time as in 2024-03-31 14:05:00."
 
 
-class Kind(Enum):
+class Epoch(Enum):
     """What a time is counted from. Times of two kinds cannot be compared."""
 
     SECONDS = "a number of seconds"
@@ -46,7 +46,7 @@ class Kind(Enum):
 class Moment(NamedTuple):
     """A cell's seconds under each order of day, month and year that fits it."""
 
-    kind: Kind
+    kind: Epoch
     readings: Mapping[str, float]
     whole_day: bool = False
 
@@ -63,7 +63,7 @@ class Times:
     @property
     def are_seconds(self) -> bool:
         """Whether the times count from the start of the plan."""
-        return self._first is None or self._first[1].kind is Kind.SECONDS
+        return self._first is None or self._first[1].kind is Epoch.SECONDS
 
     def add(self, line: int, cell: Cell, dated: bool) -> None:
         """Take in a cell, from a column that is `dated` if its heading says so. Raises `BadValue`."""
@@ -107,7 +107,7 @@ class Times:
         )
 
     def _mind_midnight(self) -> None:
-        if self._first is None or self._first[1].kind is not Kind.CLOCK:
+        if self._first is None or self._first[1].kind is not Epoch.CLOCK:
             return
         for earlier, cell in pairwise(self._moments):
             if self.seconds(earlier) - self.seconds(cell) > DAY / 2:
@@ -118,13 +118,13 @@ class Times:
                 self._report.warn("table-midnight", self._moments[cell][0], message, fix)
 
 
-def _certain(kind: Kind, seconds: float) -> Moment:
+def _certain(kind: Epoch, seconds: float) -> Moment:
     return Moment(kind, dict.fromkeys(_ORDERS, seconds))
 
 
 def _moment(cell: Cell, dated: bool, delimiter: str) -> Moment:
     if isinstance(cell, timedelta):
-        return _certain(Kind.CLOCK, cell.total_seconds())
+        return _certain(Epoch.CLOCK, cell.total_seconds())
     text = " ".join(text_of(cell).split())
     if not text:
         raise BadValue("is missing", _FIX)
@@ -147,20 +147,20 @@ def _moment(cell: Cell, dated: bool, delimiter: str) -> Moment:
 def _number(text: str, dated: bool, delimiter: str) -> Moment:
     seconds = float(text.replace(",", "."))
     if _UNIX[0] <= seconds <= _UNIX[1]:
-        return _certain(Kind.ZONED, seconds)
+        return _certain(Epoch.ZONED, seconds)
     if dated:
         problem = f"{quoted(text)} is a number under a date's heading, so it may count days or seconds"
         raise BadValue(problem, "Format the column as dates or, for seconds, head it `release` or `due`.")
     if (grouped := _GROUPED.fullmatch(text)) and (grouped[1] == ",") != (delimiter == ";"):
         problem = f"{quoted(text)} could mean {text.replace(grouped[1], '')} seconds or {seconds:g}"
         raise BadValue(problem, "Write no mark between thousands, and fewer or more than three decimals.")
-    return _certain(Kind.SECONDS, seconds)
+    return _certain(Epoch.SECONDS, seconds)
 
 
 def _calendar(text: str) -> Moment | None:
     if _ISO.fullmatch(text):  # the commonest form, by a short cut
         with suppress(ValueError):
-            return _certain(Kind.LOCAL, datetime.fromisoformat(f"{text}Z").timestamp())
+            return _certain(Epoch.LOCAL, datetime.fromisoformat(f"{text}Z").timestamp())
     clock = _CLOCK.search(text)
     day = text[: clock.start()] if clock else text
     try:
@@ -169,9 +169,9 @@ def _calendar(text: str) -> Moment | None:
         return None
     zone = clock and clock["zone"]
     if not day:
-        return None if zone else _certain(Kind.CLOCK, seconds)
+        return None if zone else _certain(Epoch.CLOCK, seconds)
     readings = {order: midnight + seconds for order, midnight in _midnights(day).items()}
-    return Moment(Kind.ZONED if zone else Kind.LOCAL, readings, not clock) if readings else None
+    return Moment(Epoch.ZONED if zone else Epoch.LOCAL, readings, not clock) if readings else None
 
 
 def _since_midnight(clock: re.Match[str]) -> float:

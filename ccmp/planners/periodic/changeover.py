@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from ccmp.contracts import Contract, Expr, Var, compile_model, compose, total
 from ccmp.model import Mode
-from ccmp.planners.periodic.flow.contracts import Bound
-from ccmp.planners.periodic.flow.network import Movement, Network
-from ccmp.planners.periodic.flow.traffic import TrafficPlanner, require_found
+from ccmp.planners.periodic.flow.contracts import BoundFor
+from ccmp.planners.periodic.flow.network import PostNetwork, RoadMovement
+from ccmp.planners.periodic.flow.traffic import PeriodSolver, require_found
 from ccmp.planners.periodic.motion.period import Period
 from ccmp.planners.periodic.motion.state_machine import Errand
 from ccmp.planners.periodic.recorder import Recorder
@@ -32,7 +32,7 @@ class Handover(NamedTuple):
     unbooked: dict[int, int]
 
 
-def first_places(planner: TrafficPlanner, timetable: Timetable, robots: int) -> Fleet | None:
+def first_places(planner: PeriodSolver, timetable: Timetable, robots: int) -> Fleet | None:
     """An empty fleet that stands ready for the timetable, or `None` if its spare robots do not fit."""
     occupancy, queueing = _occupancy(planner.timing.network, timetable)
     everyone = Contract("fleet", guarantees=[total(occupancy) == robots])
@@ -41,11 +41,11 @@ def first_places(planner: TrafficPlanner, timetable: Timetable, robots: int) -> 
         return None
     require_found(solution, "places for the robots")
     fleet = tuple(Rider(road) for road, n in enumerate(occupancy) for _ in range(round(solution.value(n))))
-    return _seated(fleet, timetable, Bound.SHELF)
+    return _seated(fleet, timetable, BoundFor.SHELF)
 
 
 def plan_shifts(
-    planner: TrafficPlanner, fleet: Fleet, timetable: Timetable, queue_cost: float
+    planner: PeriodSolver, fleet: Fleet, timetable: Timetable, queue_cost: float
 ) -> list[Shift] | None:
     """The fewest moves that make the fleet ready for the timetable, or `None` if its spare robots do not fit.
 
@@ -72,7 +72,7 @@ def plan_shifts(
     return list(_shifts(network, present, +Counter({m: round(solution.value(n)) for m, n in moving.items()})))
 
 
-def _occupancy(network: Network, timetable: Timetable) -> tuple[list[Expr], Expr]:
+def _occupancy(network: PostNetwork, timetable: Timetable) -> tuple[list[Expr], Expr]:
     """How many robots each road may hold under the timetable, and how many in all are spares in queues."""
     occupancy, queueing = [], []
     for lane in network.lanes:
@@ -85,7 +85,7 @@ def _occupancy(network: Network, timetable: Timetable) -> tuple[list[Expr], Expr
     return occupancy, total(queueing)
 
 
-def _shifts(network: Network, present: Counter[int], left: Counter[Movement]) -> Iterator[Shift]:
+def _shifts(network: PostNetwork, present: Counter[int], left: Counter[RoadMovement]) -> Iterator[Shift]:
     """Make every move for which there is a robot and room. There always is one, as the flow has no loop."""
     while left:
         shift: Shift = {}
@@ -96,7 +96,7 @@ def _shifts(network: Network, present: Counter[int], left: Counter[Movement]) ->
             going = min(robots, present[road] - len(leaving), room, network.admits(onto) - entering[onto])
             leaving += [onto] * going
             entering[onto] += going
-        made = Counter(Movement(road, onto) for road, exits in shift.items() for onto in exits)
+        made = Counter(RoadMovement(road, onto) for road, exits in shift.items() for onto in exits)
         assert made, "a changeover's flow has a loop"
         left = left - made
         present = present + entering - Counter(movement.road for movement in made.elements())
@@ -113,7 +113,7 @@ def rehearse(
         moves = list(_moves(network, fleet, shift))
         periods.append(recorder.rehearse(moves))
         fleet = after(moves, periods[-1])
-    fleet = _seated(fleet, timetable, Bound.STATION if picking else Bound.SHELF)
+    fleet = _seated(fleet, timetable, BoundFor.STATION if picking else BoundFor.SHELF)
     if any(rider.slot == PARKED and (rider.loaded or rider.stops) for rider in fleet):
         return None
     free = Counter(unbooked) + Counter(rider.booking for rider in fleet if rider.booking is not None)
@@ -131,7 +131,7 @@ def rehearse(
     return Handover(periods, tuple(rebooked), {bay: free[bay] for bay in unbooked})
 
 
-def _moves(network: Network, fleet: Fleet, shift: Shift) -> Iterator[Move]:
+def _moves(network: PostNetwork, fleet: Fleet, shift: Shift) -> Iterator[Move]:
     """No robot takes on work, but one that has picked drops its unit at the first station it passes."""
     for road, queue in queues(fleet):
         exits = shift.get(road, [])
@@ -146,7 +146,7 @@ def _moves(network: Network, fleet: Fleet, shift: Shift) -> Iterator[Move]:
         yield from map(stay, queue[len(exits) :])
 
 
-def _seated(fleet: Fleet, timetable: Timetable, loaded_bound: Bound) -> Fleet:
+def _seated(fleet: Fleet, timetable: Timetable, loaded_bound: BoundFor) -> Fleet:
     """Give each period's worth of a road's queue its slots, loaded robots those meant for loaded ones."""
     seated: list[Rider] = []
     for road, queue in queues(fleet):

@@ -4,8 +4,8 @@ from collections import Counter, deque
 from collections.abc import Iterator, Mapping, Sequence
 
 from ccmp.model import Lot, Manifest, Mode
-from ccmp.planners.periodic.flow.network import Network, Post
-from ccmp.planners.periodic.motion.instructions import Stop
+from ccmp.planners.periodic.flow.network import Post, PostNetwork
+from ccmp.planners.periodic.motion.instructions import RoadStop
 
 
 class Ledger:
@@ -14,14 +14,14 @@ class Ledger:
     A bay works through its stops one after another, so that its periods repeat for as long as possible.
     """
 
-    def __init__(self, network: Network, lots: Mapping[int, Sequence[Lot]]) -> None:
+    def __init__(self, network: PostNetwork, lots: Mapping[int, Sequence[Lot]]) -> None:
         site = network.site
         self.manifests: list[Manifest] = []
-        self._stops: dict[int, deque[Stop]] = {}
+        self._stops: dict[int, deque[RoadStop]] = {}
         for bay, its_lots in lots.items():
             self._stops[bay] = deque()
             for position, manifest in _stopping_places(network.posts[bay], its_lots):
-                stop = Stop(position, site.shelf_time, len(self.manifests), True, site.mode == Mode.PICK)
+                stop = RoadStop(position, site.shelf_time, len(self.manifests), True, site.mode == Mode.PICK)
                 self._stops[bay].append(stop)
                 self.manifests.append(manifest)
         self._left = [sum(lot.units for lot in manifest) for manifest in self.manifests]
@@ -43,7 +43,7 @@ class Ledger:
                 return bay
         return None
 
-    def serve(self, bay: int, units: int = 1) -> Stop:
+    def serve(self, bay: int, units: int = 1) -> RoadStop:
         """Take booked units from the bay's present stop."""
         stop = self._stops[bay][0]
         self._left[stop.place] -= units

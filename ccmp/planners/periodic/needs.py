@@ -9,8 +9,8 @@ from ccmp.flow.shortage import holdings, require_stock
 from ccmp.layout import Lane, Span
 from ccmp.layout.wording import at_least, listing, metres
 from ccmp.model import UnservableError, Workload
-from ccmp.planners.periodic.flow.network import Network
-from ccmp.planners.periodic.flow.traffic import TrafficPlanner
+from ccmp.planners.periodic.flow.network import PostNetwork
+from ccmp.planners.periodic.flow.traffic import PeriodSolver
 
 _ROLLING = "Or use --schedule rolling, which has no such limit."
 _SHOWN = 10
@@ -30,7 +30,7 @@ class Needs:
     Raises `UnservableError` if no fleet at all can serve the workload.
     """
 
-    def __init__(self, planner: TrafficPlanner, workload: Workload) -> None:
+    def __init__(self, planner: PeriodSolver, workload: Workload) -> None:
         self.network = network = planner.timing.network
         held = holdings(network.site)
         require_stock(network.site, workload, held, {s for s, at in network.layout.shelf_spans.items() if at})
@@ -64,7 +64,7 @@ class Needs:
             for shelf, bays in self.network.bays_of_shelf.items()
         }
 
-    def _robots_for(self, bay: int, planner: TrafficPlanner) -> float:
+    def _robots_for(self, bay: int, planner: PeriodSolver) -> float:
         walk = self._walks[self.network.posts[bay].road]
         if not _overused(self.network, walk):
             return len(walk)
@@ -97,13 +97,13 @@ class Needs:
         )
 
 
-def require_room(network: Network) -> None:
+def require_room(network: PostNetwork) -> None:
     """Raise `UnservableError` unless every road can queue robots, and some station can be stopped at."""
     _require_capacity(network)
     _require_a_station(network)
 
 
-def _require_capacity(network: Network) -> None:
+def _require_capacity(network: PostNetwork) -> None:
     lines = [
         f"{network.site.source.locate('road', str(lane.road))}road {lane.road} has a capacity of "
         f"{lane.capacity}, and the periodic schedule needs 2: one robot arriving and one leaving. "
@@ -117,7 +117,7 @@ def _require_capacity(network: Network) -> None:
         raise UnservableError("\n".join([*lines, _ROLLING]))
 
 
-def _require_a_station(network: Network) -> None:
+def _require_a_station(network: PostNetwork) -> None:
     if network.posts_of_station:
         return
     for name, spans in network.layout.station_spans.items():
@@ -129,12 +129,12 @@ def _require_a_station(network: Network) -> None:
     )
 
 
-def _length_for(network: Network, lane: Lane, capacity: int) -> str:
+def _length_for(network: PostNetwork, lane: Lane, capacity: int) -> str:
     zones = lane.length - (lane.stop_line - lane.entry)
     return at_least(zones + (capacity - 1) * network.site.robot.separation)
 
 
-def _in_zone(network: Network, spans: tuple[Span, ...], area: str) -> str:
+def _in_zone(network: PostNetwork, spans: tuple[Span, ...], area: str) -> str:
     def shortfall(span: Span) -> float:
         lane = network.lanes[span.road]
         return max(lane.entry - span.end, span.start - lane.stop_line)
@@ -149,11 +149,11 @@ def _in_zone(network: Network, spans: tuple[Span, ...], area: str) -> str:
     )
 
 
-def _overused(network: Network, walk: list[int]) -> list[int]:
+def _overused(network: PostNetwork, walk: list[int]) -> list[int]:
     return [road for road, times in Counter(walk).items() if times > network.admits(road)]
 
 
-def _shortest_walks(network: Network) -> dict[int, list[int]]:
+def _shortest_walks(network: PostNetwork) -> dict[int, list[int]]:
     """For each road, a shortest closed walk through it and a station, within the roads' limits if one is."""
     best: dict[int, list[int]] = {}
     for road, walk in _round_trips(network):
@@ -163,7 +163,7 @@ def _shortest_walks(network: Network) -> dict[int, list[int]]:
     return best
 
 
-def _round_trips(network: Network) -> Iterator[tuple[int, list[int]]]:
+def _round_trips(network: PostNetwork) -> Iterator[tuple[int, list[int]]]:
     import networkx as nx
 
     graph = nx.DiGraph(network.movements)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ccmp.planners.periodic.flow.cycles import traffic_cycles
-from ccmp.planners.periodic.flow.traffic import Aim, Circulation, Outlook, TrafficPlanner
+from ccmp.planners.periodic.flow.traffic import Aim, Circulation, Outlook, PeriodSolver
 from ccmp.planners.periodic.timetable import Timetable, lay_out
 
 _ANY_BAY = 0.3
@@ -48,7 +48,7 @@ class PhaseChooser:
         """The worth that the last phase earned in a second of its cycle time."""
 
     def options(
-        self, planner: TrafficPlanner, demand: Mapping[int, int], current: Timetable | None = None
+        self, planner: PeriodSolver, demand: Mapping[int, int], current: Timetable | None = None
     ) -> Iterator[Phase]:
         """The best phase, then single cycles in case it is not found or its spare robots do not fit."""
         network, outlook = planner.timing.network, planner.outlook(demand)
@@ -60,14 +60,14 @@ class PhaseChooser:
             timetable = lay_out(network, traffic_cycles(network, circulation), ranks)
             yield Phase(timetable, outlook, max(round(life), 2 * _HORIZON_LAPS * timetable.lap))
 
-    def _circulations(self, planner: TrafficPlanner, aim: Aim) -> Iterator[Circulation]:
+    def _circulations(self, planner: PeriodSolver, aim: Aim) -> Iterator[Circulation]:
         if best := self._best(planner, aim):
             yield best
         for bay in sorted(aim.demand, key=lambda bay: -aim.worth[bay]):
             if smallest := planner.smallest(bay):
                 yield smallest
 
-    def _best(self, planner: TrafficPlanner, aim: Aim) -> Circulation | None:
+    def _best(self, planner: PeriodSolver, aim: Aim) -> Circulation | None:
         """Dinkelbach's method for a ratio: charge for time at the rate last earned, until that settles."""
         best, best_rate = None, 0.0
         for _ in range(3):

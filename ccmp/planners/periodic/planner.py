@@ -8,10 +8,10 @@ from ccmp.flow.supply import Supply
 from ccmp.layout import Layout
 from ccmp.model import Plan, Progress, UnservableError, Workload
 from ccmp.planners.periodic.flow.cycle_time import CycleTime
-from ccmp.planners.periodic.flow.network import Network
-from ccmp.planners.periodic.flow.traffic import TrafficPlanner
+from ccmp.planners.periodic.flow.network import PostNetwork
+from ccmp.planners.periodic.flow.traffic import PeriodSolver
 from ccmp.planners.periodic.needs import Needs, require_room
-from ccmp.planners.periodic.schedule import Schedule
+from ccmp.planners.periodic.schedule import PeriodicSchedule
 from ccmp.planners.planned import Planned
 from ccmp.solvers import Solver
 
@@ -38,9 +38,9 @@ def plan_periodic(
 
     The layout must have no errors, and the workload at least one unit.
     """
-    network = Network(layout)
+    network = PostNetwork(layout)
     require_room(network)
-    planner = TrafficPlanner(CycleTime(network), solver)
+    planner = PeriodSolver(CycleTime(network), solver)
     search = _Search(planner, workload, progress)
     best = search.quickest(robots) if time_limit is None else search.in_time(robots, time_limit)
     return Planned(best.plan, "+".join(sorted(planner.solvers_used)), best.details)
@@ -49,7 +49,7 @@ def plan_periodic(
 class _Search:
     """Plans the one workload with fleets of several sizes."""
 
-    def __init__(self, planner: TrafficPlanner, workload: Workload, progress: Progress) -> None:
+    def __init__(self, planner: PeriodSolver, workload: Workload, progress: Progress) -> None:
         self.planner, self.workload, self.progress = planner, workload, progress
         self.needs = Needs(planner, workload)
 
@@ -102,7 +102,9 @@ class _Search:
         planner, site = replace(self.planner, robots=robots), self.planner.timing.network.site
         self.progress("Allocating stock", None)
         lots = planner.allocate(Supply(site, self.workload, self.needs.bays_of_shelf(robots)))
-        schedule = Schedule(planner, lots, int(max(self.needs.of_bay[bay] for bay in lots)), self.progress)
+        schedule = PeriodicSchedule(
+            planner, lots, int(max(self.needs.of_bay[bay] for bay in lots)), self.progress
+        )
         schedule.run()
         recorder, phases = schedule.recorder, schedule.phases
         plan = Plan(

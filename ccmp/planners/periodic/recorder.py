@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from ccmp.model import Block, Run
 from ccmp.planners.periodic.blocks import TrackStore, join
-from ccmp.planners.periodic.flow.cycle_time import CycleTime, Traffic
-from ccmp.planners.periodic.flow.network import Movement
-from ccmp.planners.periodic.motion.instructions import Stop, Way
+from ccmp.planners.periodic.flow.cycle_time import CycleTime, PeriodTraffic
+from ccmp.planners.periodic.flow.network import RoadMovement
+from ccmp.planners.periodic.motion.instructions import RoadStop, Way
 from ccmp.planners.periodic.motion.period import Period, simulate
 from ccmp.planners.periodic.motion.state_machine import Errand
 from ccmp.planners.periodic.riders import Move
@@ -70,8 +70,8 @@ class Recorder:
             repeats += self.runs.pop().repeats
         self.runs.append(Run(number, repeats))
 
-    def _traffic(self, period: Period) -> Traffic[float]:
-        crossings: dict[Movement, float] = defaultdict(float)
+    def _traffic(self, period: Period) -> PeriodTraffic[float]:
+        crossings: dict[RoadMovement, float] = defaultdict(float)
         handlings: dict[int, float] = defaultdict(float)
         entered: dict[int, float] = defaultdict(float)
         queued: dict[int, float] = defaultdict(float)
@@ -82,11 +82,11 @@ class Recorder:
                 handlings[self._post(road, stop)] += 1
             queued[end] += 1
             if errand.onto is not None:
-                crossings[Movement(errand.road, end)] += 1
+                crossings[RoadMovement(errand.road, end)] += 1
                 entered[end] = 1
-        return Traffic(0.0, crossings, handlings, entered, queued)
+        return PeriodTraffic(0.0, crossings, handlings, entered, queued)
 
-    def _post(self, road: int, stop: Stop) -> int:
+    def _post(self, road: int, stop: RoadStop) -> int:
         """A post that takes as long as this stop. A road's bays all do."""
         station = None if stop.at_shelf else stop.place
         return next(

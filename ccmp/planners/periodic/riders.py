@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ccmp.model import Mode
-from ccmp.planners.periodic.flow.network import Network
+from ccmp.planners.periodic.flow.network import PostNetwork
 from ccmp.planners.periodic.ledger import Ledger
-from ccmp.planners.periodic.motion.instructions import Stop
+from ccmp.planners.periodic.motion.instructions import RoadStop
 from ccmp.planners.periodic.motion.period import Period
 from ccmp.planners.periodic.motion.state_machine import Errand
 from ccmp.planners.periodic.timetable import Slot, Timetable
@@ -27,7 +27,7 @@ class Rider(NamedTuple):
     slot: int = PARKED
     loaded: bool = False
     booking: int | None = None
-    stops: tuple[Stop, ...] = ()
+    stops: tuple[RoadStop, ...] = ()
 
     @property
     def is_busy(self) -> bool:
@@ -64,17 +64,17 @@ def after(moves: Sequence[Move], period: Period) -> Fleet:
     )
 
 
-def station_stop(network: Network, post: int) -> Stop:
+def station_stop(network: PostNetwork, post: int) -> RoadStop:
     """The handling at a station's post."""
     site, (station, position) = network.site, (network.posts[post].station, network.posts[post].position)
     assert station is not None
-    return Stop(position, site.station_time, station, at_shelf=False, pick=site.mode == Mode.SORT)
+    return RoadStop(position, site.station_time, station, at_shelf=False, pick=site.mode == Mode.SORT)
 
 
-class Dispatcher:
+class CycleDispatcher:
     """Sends robots round a timetable's cycles, booking and serving the ledger's units as they go."""
 
-    def __init__(self, network: Network, ledger: Ledger) -> None:
+    def __init__(self, network: PostNetwork, ledger: Ledger) -> None:
         self.network, self.ledger = network, ledger
         self.picking = network.site.mode == Mode.PICK
 

@@ -7,12 +7,12 @@ from itertools import count
 
 from ccmp.model import Lot, PlanningError, Progress
 from ccmp.planners.periodic.changeover import Shift, first_places, plan_shifts, rehearse
-from ccmp.planners.periodic.flow.traffic import TrafficPlanner
+from ccmp.planners.periodic.flow.traffic import PeriodSolver
 from ccmp.planners.periodic.ledger import Ledger
 from ccmp.planners.periodic.motion.period import Period
 from ccmp.planners.periodic.phases import Phase, PhaseChooser
 from ccmp.planners.periodic.recorder import Recorder
-from ccmp.planners.periodic.riders import Dispatcher, Fleet, after
+from ccmp.planners.periodic.riders import CycleDispatcher, Fleet, after
 from ccmp.planners.periodic.timetable import Timetable
 
 _IDLE_SHARE = 0.1
@@ -25,12 +25,12 @@ _QUEUE_DRAG = 0.02
 """What a spare robot in a moving queue costs in each period that is left, in moves of a changeover."""
 
 
-class Schedule:
+class PeriodicSchedule:
     """The periods that serve the allocated `lots`, with at least `least_robots` robots. `run` makes them."""
 
     def __init__(
         self,
-        planner: TrafficPlanner,
+        planner: PeriodSolver,
         lots: Mapping[int, Sequence[Lot]],
         least_robots: int,
         progress: Progress,
@@ -38,7 +38,7 @@ class Schedule:
         self.planner, self.progress = planner, progress
         self.ledger = Ledger(planner.timing.network, lots)
         self.recorder = Recorder(planner.timing)
-        self._dispatcher = Dispatcher(planner.timing.network, self.ledger)
+        self._dispatcher = CycleDispatcher(planner.timing.network, self.ledger)
         self._chooser = PhaseChooser(list(lots))
         phase, self.fleet = self._first_phase(least_robots)
         self.phases = [phase]

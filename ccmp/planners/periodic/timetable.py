@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ccmp.planners.periodic.flow.contracts import Bound
+from ccmp.planners.periodic.flow.contracts import BoundFor
 from ccmp.planners.periodic.flow.cycles import Cycle
-from ccmp.planners.periodic.flow.network import Network
+from ccmp.planners.periodic.flow.network import PostNetwork
 
 
 class Leg(NamedTuple):
@@ -28,7 +28,7 @@ class Slot(NamedTuple):
 
     road: int
     next: int
-    bound: Bound
+    bound: BoundFor
     ahead: Leg
     """From the road's inlet."""
     stations: Mapping[int, Leg]
@@ -70,7 +70,7 @@ class Timetable:
         return replace(self, slots=tuple(slots))
 
 
-def lay_out(network: Network, cycles: Sequence[Cycle], worth: Mapping[int, float]) -> Timetable:
+def lay_out(network: PostNetwork, cycles: Sequence[Cycle], worth: Mapping[int, float]) -> Timetable:
     """Number the cycles' slots. `worth` has every bay that may have work, and ranks them."""
     slots: list[Slot] = []
     for cycle in cycles:
@@ -90,13 +90,13 @@ def lay_out(network: Network, cycles: Sequence[Cycle], worth: Mapping[int, float
     return Timetable(tuple(slots), len(cycles), lap)
 
 
-def _bound(network: Network, cycle: Cycle, k: int) -> Bound:
+def _bound(network: PostNetwork, cycle: Cycle, k: int) -> BoundFor:
     while not cycle[k].visits:
         k -= 1
-    return Bound.STATION if network.is_bay(cycle[k].visits[-1]) else Bound.SHELF
+    return BoundFor.STATION if network.is_bay(cycle[k].visits[-1]) else BoundFor.SHELF
 
 
-def _leg(network: Network, cycle: Cycle, k: int, passed: int, worth: Mapping[int, float]) -> Leg:
+def _leg(network: PostNetwork, cycle: Cycle, k: int, passed: int, worth: Mapping[int, float]) -> Leg:
     """From the k-th passage, with some of its posts behind, to the next station at which the cycle calls."""
     chosen: list[int] = []
     others: list[int] = []

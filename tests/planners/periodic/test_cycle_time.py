@@ -6,8 +6,8 @@ import pytest
 from ccmp.layout import build_layout
 from ccmp.model import Robot
 from ccmp.planners.periodic.flow.cycle_time import CycleTime
-from ccmp.planners.periodic.flow.network import Network
-from ccmp.planners.periodic.motion.instructions import Stop
+from ccmp.planners.periodic.flow.network import PostNetwork
+from ccmp.planners.periodic.motion.instructions import RoadStop
 from ccmp.planners.periodic.motion.state_machine import Errand
 from ccmp.planners.periodic.recorder import Recorder
 from ccmp.planners.periodic.riders import Move, Rider, station_stop
@@ -27,7 +27,7 @@ def random_stops(rng, network, road, beyond=0.0):
     for number in network.posts_on[road]:
         if shelves := network.posts[number].shelves:
             position = rng.uniform(*rng.choice(list(shelves.values())))
-            stops.append(Stop(position, network.site.shelf_time, 0, at_shelf=True, pick=True))
+            stops.append(RoadStop(position, network.site.shelf_time, 0, at_shelf=True, pick=True))
         else:
             stops.append(station_stop(network, number))
     return tuple(stop for stop in stops if stop.position >= beyond and rng.random() < 0.7)
@@ -52,7 +52,7 @@ def random_errands(rng, network):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_period_outlasts_the_cycle_time(seed):
-    network, rng = Network(build_layout(random_site(seed)[0])), random.Random(seed)
+    network, rng = PostNetwork(build_layout(random_site(seed)[0])), random.Random(seed)
     for errands in filter(None, (list(random_errands(rng, network)) for _ in range(4))):
         simulated, derived = simulated_and_derived(network, errands)
         assert simulated <= derived
@@ -60,7 +60,7 @@ def test_no_period_outlasts_the_cycle_time(seed):
 
 @pytest.mark.parametrize("robot", [Robot(), Robot(drop_time=30), Robot(steer_rate=0.2)])
 def test_the_cycle_time_is_close_where_nothing_overlaps(robot):
-    network = Network(build_layout(loop(robot=robot)))
+    network = PostNetwork(build_layout(loop(robot=robot)))
     drop = station_stop(network, network.posts_on[2][0])
     simulated, derived = simulated_and_derived(network, [Errand(1, (), 2, (drop,))])
     assert simulated <= derived <= simulated + 6

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ccmp.model import Robot
-from ccmp.planners.periodic.motion.instructions import Stop, Way
+from ccmp.planners.periodic.motion.instructions import RoadStop, Way
 from ccmp.planners.periodic.motion.period import simulate
 from ccmp.planners.periodic.motion.state_machine import Errand
 
@@ -19,7 +19,7 @@ CROSSROADS = [
 
 
 def pick(position, duration=2.0):
-    return Stop(position, duration, 0, at_shelf=True, pick=True)
+    return RoadStop(position, duration, 0, at_shelf=True, pick=True)
 
 
 def play(*errands):
@@ -76,7 +76,7 @@ def test_the_lock_goes_to_the_robot_that_has_waited_longest():
 
 
 def test_a_station_on_two_roads_serves_one_robot_at_a_time():
-    drop = Stop(2.0, 30.0, 0, at_shelf=False, pick=False)
+    drop = RoadStop(2.0, 30.0, 0, at_shelf=False, pick=False)
     period = play(Errand(FROM_WEST, (), TO_EAST, (drop,)), Errand(FROM_SOUTH, (), TO_NORTH, (drop,)))
     first, second = period.block.handlings
     assert first["end"] <= second["start"] < first["end"] + 0.3

@@ -8,18 +8,18 @@ from ccmp.io.site.reader import read_site
 from ccmp.io.tables import read_workload
 from ccmp.layout import build_layout
 from ccmp.model import Shelf, Station, box
-from ccmp.planners.periodic.flow.contracts import Bound
+from ccmp.planners.periodic.flow.contracts import BoundFor
 from ccmp.planners.periodic.flow.cycle_time import CycleTime
 from ccmp.planners.periodic.flow.cycles import Passage, traffic_cycles
-from ccmp.planners.periodic.flow.network import Movement, Network
-from ccmp.planners.periodic.flow.traffic import Aim, Circulation, TrafficPlanner
+from ccmp.planners.periodic.flow.network import PostNetwork, RoadMovement
+from ccmp.planners.periodic.flow.traffic import Aim, Circulation, PeriodSolver
 from ccmp.solvers import Status, choose_solver
 from tests.conftest import ROOT
 from tests.sites import loop
 
 
 def planner_for(site, solver="highs", robots=None):
-    return TrafficPlanner(CycleTime(Network(build_layout(site))), choose_solver(solver), robots)
+    return PeriodSolver(CycleTime(PostNetwork(build_layout(site))), choose_solver(solver), robots)
 
 
 def most_work(planner, demand):
@@ -79,7 +79,7 @@ def test_a_station_splits_a_roads_shelves_into_two_bays():
     shelves = {
         name: Shelf(box(x, 0.6, x + 1, 1.5), (box(x, -0.5, x + 1, 0.5),)) for name, x in (("a", 2), ("b", 7))
     }
-    network = Network(
+    network = PostNetwork(
         build_layout(loop(shelves=shelves, stations={"pack": Station(box(4.5, -0.5, 5.5, 0.5))}))
     )
     assert [(list(post.shelves), post.station) for post in network.posts] == [
@@ -103,10 +103,12 @@ def test_a_cycle_may_have_several_legs():
 
 
 def test_an_idle_loop_becomes_a_detour_of_the_cycle_that_it_touches():
-    network = Network(build_layout(loop()))
-    ring = [Movement(road, (road + 1) % 4) for road in range(4)]
-    moving = Counter(zip(ring, [Bound.STATION, Bound.STATION, Bound.SHELF, Bound.SHELF], strict=True))
-    moving.update((movement, Bound.SHELF) for movement in ring)
+    network = PostNetwork(build_layout(loop()))
+    ring = [RoadMovement(road, (road + 1) % 4) for road in range(4)]
+    moving = Counter(
+        zip(ring, [BoundFor.STATION, BoundFor.STATION, BoundFor.SHELF, BoundFor.SHELF], strict=True)
+    )
+    moving.update((movement, BoundFor.SHELF) for movement in ring)
     (cycle,) = traffic_cycles(network, Circulation(moving, {0: 1, 1: 1}, 0.0))
     assert Counter(passage.road for passage in cycle) == dict.fromkeys(range(4), 2)
     assert sorted(post for passage in cycle for post in passage.visits) == [0, 1]

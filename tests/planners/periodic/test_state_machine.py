@@ -1,7 +1,7 @@
 from ccmp.planners.periodic.motion.instructions import (
     Mv,
     Orient,
-    Stop,
+    RoadStop,
     Wait,
     WaitForLock,
     WaitForStation,
@@ -10,8 +10,8 @@ from ccmp.planners.periodic.motion.instructions import (
 from ccmp.planners.periodic.motion.state_machine import Situation, State, instructions, transition
 
 WAY = Way((0, 0), (1, 0), 0.0, 10.0, 0.8, 9.2, "B")
-SHELF = Stop(5.0, 2.0, 0, at_shelf=True, pick=True)
-STATION = Stop(5.0, 3.0, 1, at_shelf=False, pick=False)
+SHELF = RoadStop(5.0, 2.0, 0, at_shelf=True, pick=True)
+STATION = RoadStop(5.0, 3.0, 1, at_shelf=False, pick=False)
 
 
 def test_a_robot_goes_to_its_shelf_and_waits_for_the_pick():

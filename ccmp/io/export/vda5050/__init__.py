@@ -8,7 +8,7 @@ from ccmp.execution.order import sections
 from ccmp.execution.paths import Excerpt
 from ccmp.execution.updates import find_updates
 from ccmp.io.atomic import replacing
-from ccmp.io.export.vda5050.messages import DIALECTS, ChargingInterval, Fleet, Handling
+from ccmp.io.export.vda5050.messages import DIALECTS, ChargingInterval, Handling, Messenger
 from ccmp.kinematics.pid import control_step
 from ccmp.model import InputError, Plan, Progress, locations, silent
 from ccmp.playback.cargo import Cargo
@@ -69,7 +69,7 @@ def _lines(excerpts: Excerpts, version: str, start: float, end: float, progress:
     plan, cargo = excerpts.playback.plan, Cargo(excerpts.playback)
     if not plan.robots:
         return
-    fleet = Fleet(version, plan.site.name)
+    fleet = Messenger(version, plan.site.name)
     for section in sections(plan, excerpts.cut, start, end):
         excerpt = section.excerpt
         progress(STAGE, (excerpt.start - start) / (end - start) if end > start else 0.0)

@@ -85,7 +85,7 @@ class _Draft(NamedTuple):
     release: float = 0.0
 
 
-class Fleet:
+class Messenger:
     """Numbers and words the messages of every robot. Each order ends with a drop."""
 
     def __init__(self, version: str, map_name: str) -> None:

@@ -15,15 +15,15 @@ import numpy as np
 import shapely
 
 from ccmp.execution.steps.lanes import SLACK
-from ccmp.layout.waypoints import Graph
+from ccmp.layout.waypoints import WaypointGraph
 from ccmp.model import Point, UnservableError
 from ccmp.model.location import Location
-from ccmp.planners.online.fleet_manager.network import Network, trace
+from ccmp.planners.online.fleet_manager.network import StepGraph, trace
 
 _Edge = frozenset[int]
 
 
-class Stop(NamedTuple):
+class BerthStop(NamedTuple):
     """Where a place is served: on `berth`, or off the berths, on a step from `entry` to `berth`.
 
     That step drives through the points `before`, handles, and drives through those `after`. If it comes back
@@ -39,7 +39,7 @@ class Stop(NamedTuple):
 class Berths:
     """Berths are numbered as the network's nodes. A place that cannot be served has no `stops`."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: WaypointGraph) -> None:
         self._graph = graph
         self._backward: list[list[int]] = [[] for _ in graph.points]
         for node, others in enumerate(graph.onward):
@@ -55,9 +55,11 @@ class Berths:
             for node in self._number
         ]
         """From each berth to each next one, the points to drive through."""
-        self.network = Network([tuple(links) for links in self.links])
+        self.network = StepGraph([tuple(links) for links in self.links])
         found = {place: self._stops(nodes) for place, nodes in graph.stops.items()}
-        self.stops: dict[Location, list[Stop]] = {place: stops for place, stops in found.items() if stops}
+        self.stops: dict[Location, list[BerthStop]] = {
+            place: stops for place, stops in found.items() if stops
+        }
 
     def room_for(self, robots: int) -> int:
         """So many robots or fewer, since they can make way for each other only if a berth stays empty."""
@@ -123,13 +125,13 @@ class Berths:
                     metres[other], parents[other] = farther, node
                     heappush(heap, (farther, len(parents), other))
 
-    def _stops(self, nodes: Sequence[int]) -> list[Stop]:
+    def _stops(self, nodes: Sequence[int]) -> list[BerthStop]:
         """The berths among a place's nodes or, if there are none, every safe way past the others."""
-        if on_berths := [Stop(self._number[node]) for node in nodes if node in self._number]:
+        if on_berths := [BerthStop(self._number[node]) for node in nodes if node in self._number]:
             return on_berths
         return [stop for node in nodes for stop in self._passing(node)]
 
-    def _passing(self, node: int) -> Iterator[Stop]:
+    def _passing(self, node: int) -> Iterator[BerthStop]:
         """From each berth before a node, the shortest way through it that is clear of all other berths."""
         entered = set()
         for back, on in product(
@@ -140,7 +142,9 @@ class Berths:
             if entry not in entered and all(self._near_edge[edge] <= {entry, berth} for edge in edges):
                 entered.add(entry)
                 comes_from = None if entry == berth else self._number[entry]
-                yield Stop(self._number[berth], comes_from, self._points(back[-2::-1]), self._points(on[1:]))
+                yield BerthStop(
+                    self._number[berth], comes_from, self._points(back[-2::-1]), self._points(on[1:])
+                )
 
     def _points(self, nodes: Sequence[int]) -> tuple[Point, ...]:
         return tuple(self._graph.points[node] for node in nodes)

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from heapq import heappop, heappush
 
-from ccmp.planners.online.fleet_manager.network import Network, trace
+from ccmp.planners.online.fleet_manager.network import StepGraph, trace
 from ccmp.planners.online.fleet_manager.scheduler import Scheduler
-from ccmp.planners.online.fleet_manager.timetable import Timetable, Trip
+from ccmp.planners.online.fleet_manager.timetable import StepTimetable, Trip
 
 
 class ConflictManager:
-    def __init__(self, network: Network, timetable: Timetable, scheduler: Scheduler) -> None:
+    def __init__(self, network: StepGraph, timetable: StepTimetable, scheduler: Scheduler) -> None:
         self._network, self._timetable, self._scheduler = network, timetable, scheduler
 
     def book(self, trip: Trip) -> list[int] | None:

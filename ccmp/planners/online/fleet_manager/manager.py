@@ -5,9 +5,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from ccmp.planners.online.fleet_manager.conflicts import ConflictManager
-from ccmp.planners.online.fleet_manager.network import Goal, Network
+from ccmp.planners.online.fleet_manager.network import Goal, StepGraph
 from ccmp.planners.online.fleet_manager.scheduler import Scheduler, tailor_made
-from ccmp.planners.online.fleet_manager.timetable import Stay, Timetable
+from ccmp.planners.online.fleet_manager.timetable import Stay, StepTimetable
 from ccmp.planners.online.fleet_manager.untangle import untangle
 
 
@@ -32,8 +32,8 @@ class NoRoomError(Exception):
 class FleetManager:
     """A job is booked whole, with every move that makes room for it, or not at all."""
 
-    def __init__(self, network: Network, starts: Sequence[int], scheduler: Scheduler = tailor_made) -> None:
-        self.network, self.timetable = network, Timetable(len(network.onward), starts)
+    def __init__(self, network: StepGraph, starts: Sequence[int], scheduler: Scheduler = tailor_made) -> None:
+        self.network, self.timetable = network, StepTimetable(len(network.onward), starts)
         self.stalled = False
         """Whether a job found no way, and is waiting for the fleet to come to rest."""
         self.extra_trips = self.untanglings = self.stalls = 0

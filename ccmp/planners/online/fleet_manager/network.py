@@ -28,7 +28,7 @@ class Goal(NamedTuple):
         return [] if self.entry is None else [self.node]
 
 
-class Network:
+class StepGraph:
     """Every node leads to every other, and every edge takes one step."""
 
     def __init__(self, onward: Sequence[Sequence[int]]) -> None:

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
-from ccmp.planners.online.fleet_manager.timetable import Timetable, Trip
+from ccmp.planners.online.fleet_manager.timetable import StepTimetable, Trip
 
-Scheduler = Callable[[Timetable, Trip], list[int] | None]
+Scheduler = Callable[[StepTimetable, Trip], list[int] | None]
 """A trip's arrival at each node, or None if it cannot leave before another robot needs its place.
 
 A trip from a rest always has a schedule. Others at rest count only while busy: after that they can be moved.
 """
 
 
-def tailor_made(timetable: Timetable, trip: Trip) -> list[int] | None:
+def tailor_made(timetable: StepTimetable, trip: Trip) -> list[int] | None:
     """Raise each arrival to the least value that breaks no constraint, until none is broken.
 
     An arrival is raised only when every valid schedule has it later. So the result is the earliest at every

@@ -10,7 +10,7 @@ from ccmp.planners.online.fleet_manager.manager import FleetManager, Offer
 from ccmp.planners.online.fleet_manager.network import Goal
 
 
-class Visit(NamedTuple):
+class AssignedTask(NamedTuple):
     """A task that has a robot, which is on the goal's node from `arrive` until its service ends."""
 
     goal: Goal
@@ -25,13 +25,15 @@ class TaskQueue:
         self.waiting: deque[Goal] = deque()
         self._manager = manager
 
-    def step(self) -> list[Visit]:
+    def step(self) -> list[AssignedTask]:
         """Give the oldest tasks to the nearest available robots, and move the fleet on by one step."""
         manager, visits = self._manager, []
         while self.waiting and (robots := manager.available()):
             if (assignment := manager.assign(partial(self._offers, self.waiting[0]), robots)) is None:
                 break
-            visits.append(Visit(self.waiting.popleft(), assignment.offer.robot, assignment.arrivals[0]))
+            visits.append(
+                AssignedTask(self.waiting.popleft(), assignment.offer.robot, assignment.arrivals[0])
+            )
         manager.timetable.advance()
         return visits
 

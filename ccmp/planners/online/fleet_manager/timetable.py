@@ -35,7 +35,7 @@ class Trip(NamedTuple):
     holds: Sequence[int]
 
 
-class Timetable:
+class StepTimetable:
     """Every robot's stays end in a rest, and nobody is to be on that node once it has arrived.
 
     So what is booked can always be carried out, and a robot can wait at its rest for as long as it likes.

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from ccmp.model.location import Location
 from ccmp.model.task import Task
-from ccmp.planners.online.fleet_manager.berths import Berths, Stop
+from ccmp.planners.online.fleet_manager.berths import Berths, BerthStop
 from ccmp.planners.online.fleet_manager.manager import FleetManager, Offer
 from ccmp.planners.online.fleet_manager.network import Goal
 from ccmp.planners.online.stock import Stock
 
-_Choice = dict[int, tuple[Location, Stop]]
+_Choice = dict[int, tuple[Location, BerthStop]]
 """Stops that are equally good, by the berth that they are approached from."""
 
 
@@ -19,7 +19,7 @@ class End(NamedTuple):
     """A pick or a drop that has been booked, and the step at which the robot reaches the stop's berth."""
 
     place: Location
-    stop: Stop
+    stop: BerthStop
     arrive: int
 
 
@@ -33,7 +33,7 @@ class Units:
     def assign(self, task: Task, robots: list[int], stock: Stock) -> tuple[int, list[End]] | None:
         """Book the unit and claim its stock, as `FleetManager.assign` allows. Returns its robot and ends."""
         origins, destinations = (stock.open(task, places) for places in (task.origins, task.destinations))
-        tried: list[tuple[tuple[Location, Stop], ...]] = []
+        tried: list[tuple[tuple[Location, BerthStop], ...]] = []
 
         def offers(robots: list[int]) -> Iterator[Offer]:
             for robot, ends in self._options(robots, origins, destinations):
@@ -52,7 +52,7 @@ class Units:
 
     def _options(
         self, robots: list[int], origins: Sequence[Location], destinations: Sequence[Location]
-    ) -> Iterator[tuple[int, tuple[tuple[Location, Stop], ...]]]:
+    ) -> Iterator[tuple[int, tuple[tuple[Location, BerthStop], ...]]]:
         """Each robot with a stop to pick at and one to drop at, the soonest first."""
         manager, pickups, deliveries = self._manager, self._choices(origins), self._choices(destinations)
         starts = sorted(
@@ -83,5 +83,5 @@ class Units:
             for group in groups
         ]
 
-    def _nearest(self, berth: int, choice: _Choice) -> tuple[Location, Stop]:
+    def _nearest(self, berth: int, choice: _Choice) -> tuple[Location, BerthStop]:
         return choice[self._manager.network.shortest(berth, *choice)[-1]]

@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
-from ccmp.planners.online.fleet_manager.network import Goal, Network, trace
+from ccmp.planners.online.fleet_manager.network import Goal, StepGraph, trace
 
 Way = list[int]
 """A path from a node that is taken to one that is not. Robots shift along it, towards its end."""
@@ -22,7 +22,7 @@ class _State(NamedTuple):
     before: "_State | None"
 
 
-def untangle(network: Network, start: int, others: Collection[int], goal: Goal) -> list[Way] | None:
+def untangle(network: StepGraph, start: int, others: Collection[int], goal: Goal) -> list[Way] | None:
     """Shifts that bring the robot on `start` to the goal's approach, with the goal's node clear.
 
     The robot pushes its way to any neighbour, backwards too, or stands still while its route is cleared as
@@ -44,7 +44,7 @@ def untangle(network: Network, start: int, others: Collection[int], goal: Goal) 
     return None
 
 
-def _successors(network: Network, state: _State, route: list[int]) -> Iterator[_State]:
+def _successors(network: StepGraph, state: _State, route: list[int]) -> Iterator[_State]:
     node, others, shunned = state.node, state.others, set(route)
     ways: list[Way] = []
     for taken in reversed(route):
@@ -60,7 +60,7 @@ def _successors(network: Network, state: _State, route: list[int]) -> Iterator[_
 
 
 def _way_to_gap(
-    network: Network, start: int, others: Collection[int], barred: int, shunned: Collection[int]
+    network: StepGraph, start: int, others: Collection[int], barred: int, shunned: Collection[int]
 ) -> Way | None:
     """To the nearest empty node that is not shunned, never through `barred`."""
     parents, queue = {start: start}, [start]

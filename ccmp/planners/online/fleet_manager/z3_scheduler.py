@@ -6,7 +6,7 @@ from typing import Any
 
 from ccmp.model import InputError, PlanningError
 from ccmp.planners.online.fleet_manager.scheduler import Scheduler
-from ccmp.planners.online.fleet_manager.timetable import Timetable, Trip
+from ccmp.planners.online.fleet_manager.timetable import StepTimetable, Trip
 
 
 def z3_scheduler() -> Scheduler:
@@ -18,7 +18,7 @@ def z3_scheduler() -> Scheduler:
             f"--scheduler z3 needs z3-solver, which cannot be imported: {error}. Run: pip install 'ccmp[z3]'"
         ) from error
 
-    def schedule(timetable: Timetable, trip: Trip) -> list[int] | None:
+    def schedule(timetable: StepTimetable, trip: Trip) -> list[int] | None:
         """The least sum of arrivals. It has the paper's least last arrival too, and leaves no ties."""
         arrivals = z3.IntVector("arrive", len(trip.path))
         problem = z3.Optimize()
@@ -34,7 +34,7 @@ def z3_scheduler() -> Scheduler:
     return schedule
 
 
-def _clauses(timetable: Timetable, trip: Trip, arrivals: list[Any]) -> Iterator[list[Any]]:
+def _clauses(timetable: StepTimetable, trip: Trip, arrivals: list[Any]) -> Iterator[list[Any]]:
     """Lists of conditions, of which one in each must hold."""
     others = [
         [stay for stay in timetable.stays[node] if stay.robot != trip.origin.robot] for node in trip.path

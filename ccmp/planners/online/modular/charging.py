@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from ccmp.planners.online.modular.chargers import ChargerPool
-from ccmp.planners.online.modular.parameters import ChargingParameters
+from ccmp.planners.online.modular.parameters import StrategyParameters
 from ccmp.planners.online.modular.vehicles import ManagedVehicle
 
 
@@ -48,7 +48,7 @@ class Strategy(Protocol):
 class FullCharging:
     """Charge fully, once below 30%."""
 
-    def __init__(self, chargers: ChargerPool, parameters: ChargingParameters) -> None:
+    def __init__(self, chargers: ChargerPool, parameters: StrategyParameters) -> None:
         self._chargers, self._parameters = chargers, parameters
 
     def review(self, vehicles: Sequence[ManagedVehicle], totals: RunningTotals, now: float) -> Review:
@@ -86,7 +86,7 @@ class AdaptiveCharging:
     back when the need grows, or when one that has run low is waiting for their charger.
     """
 
-    def __init__(self, chargers: ChargerPool, parameters: ChargingParameters) -> None:
+    def __init__(self, chargers: ChargerPool, parameters: StrategyParameters) -> None:
         self._chargers, self._parameters = chargers, parameters
         self._clock = self._arrivals = self._spare = self._emptiest = 0.0
         self._released, self._next = 0, 0.0
@@ -155,7 +155,7 @@ class AdaptiveCharging:
         return awaited or ([max(charges, key=charges.__getitem__)] if short and charges else [])
 
 
-STRATEGIES: Mapping[str, Callable[[ChargerPool, ChargingParameters], Strategy]] = {
+STRATEGIES: Mapping[str, Callable[[ChargerPool, StrategyParameters], Strategy]] = {
     "full": FullCharging,
     "partial": PartialCharging,
     "adaptive": AdaptiveCharging,

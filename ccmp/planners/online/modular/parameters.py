@@ -33,7 +33,7 @@ class AssignmentParameters:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChargingParameters:
+class StrategyParameters:
     """For the three charging strategies."""
 
     least_at_start: float = 0.4
@@ -72,7 +72,7 @@ class ModularParameters:
     """Searches on an open grid are hastier, as it has so many equally good ways."""
 
     assignment: AssignmentParameters = field(default_factory=AssignmentParameters)
-    charging: ChargingParameters = field(default_factory=ChargingParameters)
+    charging: StrategyParameters = field(default_factory=StrategyParameters)
     cbs: CbsParameters = field(default_factory=CbsParameters)
     on_roads: SearchParameters = field(default_factory=SearchParameters)
     on_a_grid: SearchParameters = field(default_factory=lambda: SearchParameters(haste=0.8, via_penalty=1000))

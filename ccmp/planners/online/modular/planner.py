@@ -17,7 +17,7 @@ from ccmp.planners.online.modular.cbs import ConflictBasedRouting
 from ccmp.planners.online.modular.chargers import ChargerPool
 from ccmp.planners.online.modular.charging import RunningTotals, Strategy
 from ccmp.planners.online.modular.handover import hand_over
-from ccmp.planners.online.modular.parameters import ChargingParameters, ModularParameters
+from ccmp.planners.online.modular.parameters import ModularParameters, StrategyParameters
 from ccmp.planners.online.modular.transport_orders import Intake, OrderPool, TransportOrder
 from ccmp.planners.online.modular.travel_times import TravelTimes
 from ccmp.planners.online.modular.vehicles import ManagedVehicle
@@ -39,7 +39,7 @@ class ModularPlanner:
         robots: int,
         rng: Random,
         assigner: Assigner,
-        strategy: Callable[[ChargerPool, ChargingParameters], Strategy],
+        strategy: Callable[[ChargerPool, StrategyParameters], Strategy],
         parameters: ModularParameters,
         *,
         cbs: bool,

@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterator, Mapping
 from enum import IntEnum
 
 from ccmp.contracts import Contract, Expr, Linear, Var, compose, total
-from ccmp.planners.periodic.flow.cycle_time import CycleTime, Traffic
-from ccmp.planners.periodic.flow.network import Movement
+from ccmp.planners.periodic.flow.cycle_time import CycleTime, PeriodTraffic
+from ccmp.planners.periodic.flow.network import RoadMovement
 
 
-class Bound(IntEnum):
+class BoundFor(IntEnum):
     """Where a robot goes next. In pick mode it is empty on its way to a shelf; in sort mode, loaded."""
 
     SHELF = 0
@@ -30,17 +30,17 @@ class PeriodFlow:
         self.moving = {
             (m, bound): Var(f"from road {m.road} onto road {m.onto} for a {bound.name.lower()}")
             for m in network.movements
-            for bound in Bound
+            for bound in BoundFor
         }
         self.entering = {
             (road, bound): Var(f"entering road {road} for a {bound.name.lower()}")
             for road in roads
-            for bound in Bound
+            for bound in BoundFor
         }
         self.leaving = {
             (road, bound): Var(f"leaving road {road} for a {bound.name.lower()}")
             for road in roads
-            for bound in Bound
+            for bound in BoundFor
         }
         self.visits = {
             post: Var(f"visits to post {post}")
@@ -49,7 +49,7 @@ class PeriodFlow:
         }
         self.used = [Var(f"periods with traffic on road {road}") for road in roads]
         self.clear = {name: Var(f"{name} is clear", integer=False) for name in network.site.junctions}
-        self.traffic: Traffic[Expr] = Traffic(
+        self.traffic: PeriodTraffic[Expr] = PeriodTraffic(
             zero=total(()),
             crossings={m: self.through(m) for m in network.movements},
             handlings={post: total([self.visits.get(post, 0)]) for post in range(len(network.posts))},
@@ -57,13 +57,13 @@ class PeriodFlow:
             queued={road: self.onto(road) for road in roads},
         )
 
-    def through(self, movement: Movement) -> Expr:
+    def through(self, movement: RoadMovement) -> Expr:
         """The robots that make a movement."""
-        return total(self.moving[movement, bound] for bound in Bound)
+        return total(self.moving[movement, bound] for bound in BoundFor)
 
     def onto(self, road: int) -> Expr:
         """The robots that enter a road."""
-        return total(self.entering[road, bound] for bound in Bound)
+        return total(self.entering[road, bound] for bound in BoundFor)
 
     def robots(self) -> Expr:
         """The robots on the move: each enters one road a period."""
@@ -73,14 +73,14 @@ class PeriodFlow:
 def road_contract(road: int, flow: PeriodFlow) -> Contract:
     """A road passes on every robot, rebound by each post it visits, provided that they have room and time."""
     network, timing, ends = flow.network, flow.timing, flow.network.lanes[road].road
-    passing = {bound: total([flow.entering[road, bound]]) for bound in Bound}
+    passing = {bound: total([flow.entering[road, bound]]) for bound in BoundFor}
     guarantees = []
     for post in network.posts_on[road]:
         if post in flow.visits:
-            served = Bound.SHELF if network.is_bay(post) else Bound.STATION
+            served = BoundFor.SHELF if network.is_bay(post) else BoundFor.STATION
             guarantees.append(flow.visits[post] <= passing[served])
             passing[served] -= flow.visits[post]
-            passing[Bound(1 - served)] += flow.visits[post]
+            passing[BoundFor(1 - served)] += flow.visits[post]
     return Contract(
         f"road {ends}",
         assumes=[
@@ -90,7 +90,7 @@ def road_contract(road: int, flow: PeriodFlow) -> Contract:
             flow.clear[ends.inlet] + timing.after_inlet(road, flow.traffic) <= flow.time,
             flow.clear[ends.outlet] + timing.after_outlet(road, flow.traffic) <= flow.time,
         ],
-        guarantees=[*guarantees, *(flow.leaving[road, bound] == passing[bound] for bound in Bound)],
+        guarantees=[*guarantees, *(flow.leaving[road, bound] == passing[bound] for bound in BoundFor)],
     )
 
 
@@ -100,12 +100,12 @@ def junction_contract(junction: str, flow: PeriodFlow) -> Contract:
     taken = [
         flow.leaving[road, bound] == total(flow.moving[m, bound] for m in network.exits[road])
         for road in layout.into[junction]
-        for bound in Bound
+        for bound in BoundFor
     ]
     given = [
         flow.entering[road, bound] == total(flow.moving[m, bound] for m in network.entrances[road])
         for road in layout.out_of[junction]
-        for bound in Bound
+        for bound in BoundFor
     ]
     return Contract(
         f"junction {junction}",

@@ -13,17 +13,17 @@ from ccmp.contracts import Expr
 from ccmp.kinematics.pid import control_step
 from ccmp.kinematics.profile import bend, drive_time, turn_time
 from ccmp.layout import Layout
-from ccmp.planners.periodic.flow.network import Movement, Network
+from ccmp.planners.periodic.flow.network import PostNetwork, RoadMovement
 
 Amount = TypeVar("Amount", float, Expr)
 
 
 @dataclass(frozen=True)
-class Traffic(Generic[Amount]):
+class PeriodTraffic(Generic[Amount]):
     """What happens in a period, as numbers or as expressions. Every mapping answers for every key."""
 
     zero: Amount
-    crossings: Mapping[Movement, Amount]
+    crossings: Mapping[RoadMovement, Amount]
     handlings: Mapping[int, Amount]
     """By post."""
     entered: Mapping[int, Amount]
@@ -31,9 +31,9 @@ class Traffic(Generic[Amount]):
     queued: Mapping[int, Amount]
     """By road: the robots on it when the period ends."""
 
-    def valued(self, value: Callable[[Amount], float]) -> "Traffic[float]":
+    def valued(self, value: Callable[[Amount], float]) -> "PeriodTraffic[float]":
         """The same traffic in numbers."""
-        return Traffic(
+        return PeriodTraffic(
             0.0,
             {movement: value(amount) for movement, amount in self.crossings.items()},
             {post: value(amount) for post, amount in self.handlings.items()},
@@ -45,7 +45,7 @@ class Traffic(Generic[Amount]):
 class CycleTime:
     """The seconds that each piece of a period can take, and the bounds that they add up to."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: PostNetwork) -> None:
         self.network, self._robot = network, network.site.robot
         robot, site = self._robot, network.site
         self._step = control_step(robot)
@@ -70,12 +70,12 @@ class CycleTime:
         """The controller decides only between steps, which costs it at most two of them."""
         return drive_time(distance, self._robot) + 2 * self._step
 
-    def _crossing(self, movement: Movement) -> float:
+    def _crossing(self, movement: RoadMovement) -> float:
         lane, onto = self.network.lanes[movement.road], self.network.lanes[movement.onto]
         turn = turn_time(bend(lane.heading, onto.heading), self._robot) + self._step
         return self._mv(lane.length - lane.stop_line) + turn + self._mv(onto.entry)
 
-    def handling(self, road: int, traffic: Traffic[Amount]) -> Amount:
+    def handling(self, road: int, traffic: PeriodTraffic[Amount]) -> Amount:
         """How long handling can hold up a road: stopping, standing, making way, and sharing a station."""
         network, seconds = self.network, traffic.zero
         for post in network.posts_on[road]:
@@ -86,7 +86,7 @@ class CycleTime:
                         seconds += self.standing[rival] * traffic.handlings[rival]
         return seconds
 
-    def clearing(self, junction: str, traffic: Traffic[Amount]) -> Amount:
+    def clearing(self, junction: str, traffic: PeriodTraffic[Amount]) -> Amount:
         """When a junction's last robot is through: after every crossing, and every hold-up on its roads."""
         layout: Layout = self.network.layout
         seconds = traffic.zero
@@ -97,19 +97,19 @@ class CycleTime:
             seconds += self.handling(road, traffic)
         return seconds
 
-    def after_inlet(self, road: int, traffic: Traffic[Amount]) -> Amount:
+    def after_inlet(self, road: int, traffic: PeriodTraffic[Amount]) -> Amount:
         """Once the inlet is clear, the newcomers drive the road and come to rest one behind another."""
         followers = traffic.queued[road] - traffic.entered[road]
         return self.drive[road] * traffic.entered[road] + self.lag[road] * followers
 
-    def after_outlet(self, road: int, traffic: Traffic[Amount]) -> Amount:
+    def after_outlet(self, road: int, traffic: PeriodTraffic[Amount]) -> Amount:
         """Once the outlet is clear, the queue moves up into the places that were left."""
         seconds = self.lag[road] * traffic.queued[road]
         for movement in self.network.exits[road]:
             seconds += self.move_up * traffic.crossings[movement]
         return seconds
 
-    def bound(self, traffic: Traffic[float]) -> float:
+    def bound(self, traffic: PeriodTraffic[float]) -> float:
         """Seconds within which a period with this traffic is over."""
         clear = {junction: self.clearing(junction, traffic) for junction in self.network.site.junctions}
         return max(

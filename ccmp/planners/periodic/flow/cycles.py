@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ccmp.planners.periodic.flow.contracts import Bound
+from ccmp.planners.periodic.flow.contracts import BoundFor
 from ccmp.planners.periodic.flow.decomposition import decompose
-from ccmp.planners.periodic.flow.network import Network
+from ccmp.planners.periodic.flow.network import PostNetwork
 from ccmp.planners.periodic.flow.traffic import Circulation
 
 
@@ -26,13 +26,13 @@ class _Point(NamedTuple):
 
     road: int
     passed: int
-    bound: Bound
+    bound: BoundFor
 
 
 _Walk = tuple[_Point, ...]
 
 
-def traffic_cycles(network: Network, circulation: Circulation) -> list[Cycle]:
+def traffic_cycles(network: PostNetwork, circulation: Circulation) -> list[Cycle]:
     """The cycles that add up to a circulation, less any idle loop that touches no other."""
     working: list[_Walk] = []
     idle: list[_Walk] = []
@@ -56,26 +56,26 @@ def _from(walk: _Walk, point: _Point) -> _Walk:
     return walk[start:] + walk[:start]
 
 
-def _arcs(network: Network, circulation: Circulation) -> dict[tuple[_Point, _Point], int]:
+def _arcs(network: PostNetwork, circulation: Circulation) -> dict[tuple[_Point, _Point], int]:
     """Visiting a post is the one way to change where a robot is bound."""
     arcs: dict[tuple[_Point, _Point], int] = {}
-    passing: Counter[tuple[int, Bound]] = Counter()
+    passing: Counter[tuple[int, BoundFor]] = Counter()
     for ((road, onto), bound), robots in circulation.moving.items():
         arcs[_Point(road, len(network.posts_on[road]), bound), _Point(onto, 0, bound)] = robots
         passing[onto, bound] += robots
     for road, posts in enumerate(network.posts_on):
         for passed, post in enumerate(posts):
-            served = Bound.SHELF if network.is_bay(post) else Bound.STATION
-            rebound, visits = Bound(1 - served), circulation.visits.get(post, 0)
+            served = BoundFor.SHELF if network.is_bay(post) else BoundFor.STATION
+            rebound, visits = BoundFor(1 - served), circulation.visits.get(post, 0)
             passing[road, served] -= visits
-            for bound in Bound:
+            for bound in BoundFor:
                 arcs[_Point(road, passed, bound), _Point(road, passed + 1, bound)] = passing[road, bound]
             arcs[_Point(road, passed, served), _Point(road, passed + 1, rebound)] = visits
             passing[road, rebound] += visits
     return arcs
 
 
-def _passages(network: Network, walk: _Walk) -> Cycle:
+def _passages(network: PostNetwork, walk: _Walk) -> Cycle:
     points = _from(walk, next(point for point in walk if point.passed == 0))
     passages: list[Passage] = []
     for k, point in enumerate(points):

@@ -16,7 +16,7 @@ MARGIN = 0.005
 """Metres that a stop keeps from the edge of its area, where the area is long enough."""
 
 
-class Movement(NamedTuple):
+class RoadMovement(NamedTuple):
     """Leaving one road for the next, through the junction that they share."""
 
     road: int
@@ -40,17 +40,18 @@ class Post:
     shelves: Mapping[str, Reach] = field(default_factory=dict)
 
 
-class Network:
+class PostNetwork:
     """A layout's movements and posts. Posts are numbered by road, then in the order that robots pass them."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.site, self.lanes = layout.site, layout.lanes
         self.exits = [
-            [Movement(lane.index, onto) for onto in layout.out_of[lane.road.outlet]] for lane in self.lanes
+            [RoadMovement(lane.index, onto) for onto in layout.out_of[lane.road.outlet]]
+            for lane in self.lanes
         ]
         self.entrances = [
-            [Movement(road, lane.index) for road in layout.into[lane.road.inlet]] for lane in self.lanes
+            [RoadMovement(road, lane.index) for road in layout.into[lane.road.inlet]] for lane in self.lanes
         ]
         self.movements = [movement for exits in self.exits for movement in exits]
         self.posts = list(_posts(layout))

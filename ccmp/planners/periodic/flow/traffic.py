@@ -8,9 +8,9 @@ from statistics import fmean
 from ccmp.contracts import Contract, Linear, LinearModel, Var, compile_model, conjoin, total
 from ccmp.flow.supply import Supply
 from ccmp.model import Lot, PlanningError
-from ccmp.planners.periodic.flow.contracts import Bound, PeriodFlow, sharing_contract, traffic_system
+from ccmp.planners.periodic.flow.contracts import BoundFor, PeriodFlow, sharing_contract, traffic_system
 from ccmp.planners.periodic.flow.cycle_time import CycleTime
-from ccmp.planners.periodic.flow.network import Movement
+from ccmp.planners.periodic.flow.network import RoadMovement
 from ccmp.solvers import Solution, Solver, Status
 
 _GAP = 0.1
@@ -55,7 +55,7 @@ class Aim:
 class Circulation:
     """One period's traffic plan, in whole robots. What is zero is left out."""
 
-    moving: Mapping[tuple[Movement, Bound], int]
+    moving: Mapping[tuple[RoadMovement, BoundFor], int]
     visits: Mapping[int, int]
     cycle_time: float
 
@@ -65,7 +65,7 @@ class Circulation:
 
 
 @dataclass(frozen=True)
-class TrafficPlanner:
+class PeriodSolver:
     """Compiles the traffic system's contract with a workload's, and solves it. `robots` limits the fleet."""
 
     timing: CycleTime

@@ -16,7 +16,7 @@ class Push(NamedTuple):
     accel: float
 
 
-class Drive:
+class ControlledDrive:
     """A drive in progress. Consecutive steps with one acceleration make one push."""
 
     def __init__(self, controller: Cascade, speed: float = 0.0) -> None:
@@ -44,9 +44,9 @@ class Drive:
 
 
 @lru_cache(maxsize=2048)
-def free_drive(robot: Robot, distance: float, speed: float) -> Drive:
+def free_drive(robot: Robot, distance: float, speed: float) -> ControlledDrive:
     """The whole drive to rest with nobody in the way. The same few come up in every period."""
-    drive = Drive(Cascade(robot), speed)
+    drive = ControlledDrive(Cascade(robot), speed)
     while not drive.has_reached(distance):
         drive.advance(distance)
     return drive

@@ -20,7 +20,7 @@ class Way(NamedTuple):
     outlet: str
 
 
-class Stop(NamedTuple):
+class RoadStop(NamedTuple):
     """A pick or drop at a position on a road. `place` numbers the manifest, or else the station."""
 
     position: float
@@ -34,7 +34,7 @@ class Wait(NamedTuple):
     """WAIT: stand for this long, and make the pick or drop meanwhile if there is one."""
 
     duration: float
-    handling: Stop | None = None
+    handling: RoadStop | None = None
 
 
 class Orient(NamedTuple):
@@ -64,12 +64,12 @@ class WaitForStation(NamedTuple):
 Instruction = Wait | Orient | Mv | WaitForLock | WaitForStation
 
 
-def mv_to_shelf(stop: Stop) -> list[Instruction]:
+def mv_to_shelf(stop: RoadStop) -> list[Instruction]:
     """Drive to a shelf's stop, and handle a unit there."""
     return [Mv(stop.position), Wait(stop.duration, stop)]
 
 
-def mv_to_station(stop: Stop) -> list[Instruction]:
+def mv_to_station(stop: RoadStop) -> list[Instruction]:
     """Drive to a station's stop, and handle a unit once the station is free."""
     return [Mv(stop.position), WaitForStation(stop.place), Wait(stop.duration, stop)]
 

@@ -15,11 +15,11 @@ import numpy as np
 from ccmp.kinematics.pid import NEAR, Cascade, control_step
 from ccmp.kinematics.profile import bend
 from ccmp.model import HANDLING, STRETCH, Block, Robot, Stretches
-from ccmp.planners.periodic.motion.drive import Drive, free_drive
+from ccmp.planners.periodic.motion.drive import ControlledDrive, free_drive
 from ccmp.planners.periodic.motion.instructions import (
     Mv,
     Orient,
-    Stop,
+    RoadStop,
     Wait,
     WaitForLock,
     WaitForStation,
@@ -37,7 +37,7 @@ class Period(NamedTuple):
     """A period's motion and, for each track, the stops that lie beyond where it came to rest."""
 
     block: Block
-    stops_left: tuple[tuple[Stop, ...], ...]
+    stops_left: tuple[tuple[RoadStop, ...], ...]
 
 
 class _Handling(NamedTuple):
@@ -178,7 +178,7 @@ class _Simulation:
             return
         speed = 0.0
         if self._limit(body) < goal - NEAR:
-            drive = self._begin(body, Drive(Cascade(self.robot)))
+            drive = self._begin(body, ControlledDrive(Cascade(self.robot)))
             while (limit := self._limit(body)) < goal - NEAR:
                 drive.advance(limit - body.position)
                 yield 1
@@ -197,11 +197,11 @@ class _Simulation:
             return math.inf
         return leader.position_at(self.step) - self.robot.separation
 
-    def _begin(self, body: _Body, drive: Drive) -> Drive:
+    def _begin(self, body: _Body, drive: ControlledDrive) -> ControlledDrive:
         body.since, body.distances = self.step, drive.distances
         return drive
 
-    def _end(self, body: _Body, drive: Drive, position: float) -> None:
+    def _end(self, body: _Body, drive: ControlledDrive, position: float) -> None:
         for push in drive.pushes:
             start = (body.since + push.step) * self.seconds
             body.trace.roll(start, body.now.way, body.position + push.distance, push.speed, push.accel)
@@ -218,7 +218,7 @@ class _Simulation:
         if turning:
             yield self._steps(turning)
 
-    def _wait(self, body: _Body, duration: float, stop: Stop | None) -> _Process:
+    def _wait(self, body: _Body, duration: float, stop: RoadStop | None) -> _Process:
         steps = self._steps(duration)
         if stop is not None:
             start, (x, y) = self.step * self.seconds, point_on(body.now.way, body.position)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ccmp.planners.periodic.motion.instructions import (
     Instruction,
     Mv,
-    Stop,
+    RoadStop,
     Way,
     cross,
     mv_to_shelf,
@@ -23,9 +23,9 @@ class Errand(NamedTuple):
     """
 
     road: int
-    stops: tuple[Stop, ...] = ()
+    stops: tuple[RoadStop, ...] = ()
     onto: int | None = None
-    next_stops: tuple[Stop, ...] = ()
+    next_stops: tuple[RoadStop, ...] = ()
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Situation:
 
     way: Way
     goal: float
-    stops: tuple[Stop, ...]
+    stops: tuple[RoadStop, ...]
     onto: int | None
 
 

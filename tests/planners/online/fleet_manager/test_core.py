@@ -7,9 +7,9 @@ import pytest
 
 from ccmp.model import InputError
 from ccmp.planners.online.fleet_manager.manager import FleetManager, NoRoomError, Offer
-from ccmp.planners.online.fleet_manager.network import Goal, Network
+from ccmp.planners.online.fleet_manager.network import Goal, StepGraph
 from ccmp.planners.online.fleet_manager.scheduler import tailor_made
-from ccmp.planners.online.fleet_manager.stream import Visit
+from ccmp.planners.online.fleet_manager.stream import AssignedTask
 from ccmp.planners.online.fleet_manager.z3_scheduler import z3_scheduler
 from tests.planners.online.fleet_manager.checker import faults, grid, record
 
@@ -24,7 +24,7 @@ def line(nodes):
 
 
 def manager_on(onward, starts, scheduler=tailor_made):
-    return FleetManager(Network(onward), starts, scheduler)
+    return FleetManager(StepGraph(onward), starts, scheduler)
 
 
 def send(manager, robot, *goals):
@@ -55,7 +55,7 @@ def test_the_checker_finds_each_kind_of_fault():
     assert faults(line(4), [[0, 2], [1, 1]]) == ["shared node at step 1"]
     assert all(fault.startswith("swap") for fault in faults(line(4), [[0, 1], [1, 0]]) or [""])
     assert faults(line(4), [[0], [2]]) == ["jump from 0 to 2 at step 0"]
-    assert len(faults(line(4), [[0], [1], [2]], [Visit(Goal(1, 1), 0, 1)])) == 1
+    assert len(faults(line(4), [[0], [1], [2]], [AssignedTask(Goal(1, 1), 0, 1)])) == 1
 
 
 def test_the_nearest_available_robot_gets_the_task():
@@ -71,7 +71,7 @@ def test_paths_cost_what_dijkstra_finds_with_the_papers_weights(seed):
     nx.set_edge_attributes(
         graph, {(a, b): 1 + (penalties[a] + penalties[b]) / 2 for a, b in graph.edges}, "w"
     )
-    path = Network(AISLES).cheapest(0, last, penalties.__getitem__)
+    path = StepGraph(AISLES).cheapest(0, last, penalties.__getitem__)
     assert nx.path_weight(graph, path, "w") == nx.dijkstra_path_length(graph, 0, last, "w")
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from ccmp.model import Battery, Charger, Robot, UnservableError
 from ccmp.planners.online.modular.charging import STRATEGIES, FullCharging, Review
-from ccmp.planners.online.modular.parameters import ChargingParameters
+from ccmp.planners.online.modular.parameters import StrategyParameters
 from ccmp.planners.online.presets import CHOICES
 from tests.planners.online.modular.floors import around, floor_of, road_site, run, shop, shop_floor, transfers
 
@@ -97,4 +97,4 @@ def test_charging_comes_to_an_end_with_the_work_whatever_the_strategy_asks(monke
     _, figures = run(
         floor, [replace(o, release=90.0) for o in transfers(shop(), 1)], robots=1, charging="full"
     )
-    assert figures["charging_stops"] == ChargingParameters().most_top_ups
+    assert figures["charging_stops"] == StrategyParameters().most_top_ups
