@@ -16,7 +16,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
-from run import FLEETS, MILLION, ROOT, Failed, Measured, Row, command, print_table
+from results import Row, add_publish_flag, print_table
+from run import FLEETS, MILLION, ROOT, Failed, Measured, command
 
 from tests.release.reference import ONLINE, SITES, can_serve, site_file, write_orders
 
@@ -139,6 +140,7 @@ def main() -> None:
     parser.add_argument("--revision", default="fd672ac", metavar="REV")
     parser.add_argument("--repeats", type=int, default=1, metavar="N")
     parser.add_argument("--list", action="store_true", help="only print the names of the cases")
+    add_publish_flag(parser)
     options = parser.parse_args()
     cases = [
         case
@@ -154,7 +156,9 @@ def main() -> None:
         print(*(case.name for case in cases), sep="\n")
         return
     faults: list[Case] = []
-    print_table(compare(cases, options.revision, options.repeats, faults))
+    print_table(
+        compare(cases, options.revision, options.repeats, faults), "release" if options.publish else None
+    )
     sys.exit(1 if faults else 0)
 
 

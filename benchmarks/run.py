@@ -102,6 +102,13 @@ def rolling(folder: Path) -> Iterator[Row]:
         yield (*row, f"{expected.result['makespan'] / makespan - 1:+.0%}")
 
 
+def docks(folder: Path) -> Iterator[Row]:
+    yield HEADER
+    for site, robots in (("carts", 6), ("comb", 10)):
+        for units in (1000, MILLION):
+            yield synth(folder / f"{site}.{units}.ccmp", site, units, robots).row
+
+
 def periodic(folder: Path) -> Iterator[Row]:
     yield HEADER
     for site in ("warehouse1", "warehouse2", "sorting_center"):
@@ -162,7 +169,7 @@ def random_sites(folder: Path, count: int = 100) -> Iterator[Row]:
 
 
 SUITES: dict[str, Callable[[Path], Iterator[Row]]] = {
-    suite.__name__: suite for suite in (rolling, periodic, scale, fleets, slot, random_sites)
+    suite.__name__: suite for suite in (rolling, docks, periodic, scale, fleets, slot, random_sites)
 }
 
 

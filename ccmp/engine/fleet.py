@@ -22,7 +22,7 @@ NOBODY = -2
 
 LABELS_A_NODE, MOST_FIRST_LABELS, INTERVALS_A_CELL = 4, 50_000, 32
 """The room to begin with. It grows when it runs out."""
-_SPARE_STEPS = 20_000
+_LOG_STEPS = 20_000
 _MANY_CELLS = 100_000
 
 
@@ -40,7 +40,7 @@ class Fleet:
     ) -> None:
         self.floor, self.world, self.now, count = floor, floor.world, 0.0, len(starts)
         labels = min(math.ceil(LABELS_A_NODE * len(self.world.nodes)), MOST_FIRST_LABELS)
-        room = (steps or _SPARE_STEPS) + 4 * (labels + count)
+        room = (steps or _LOG_STEPS) + 4 * (labels + count)
         self.ends = np.zeros(count, END)
         """When and where each itinerary ends."""
         depth = INTERVALS_A_CELL if floor.cells < _MANY_CELLS else max(INTERVALS_A_CELL // 2, 1)
@@ -57,7 +57,7 @@ class Fleet:
         first["trip"] = self.ends["last"] = np.arange(count)
         first["charge"] = charges if len(charges) else 1.0
         self._past: list[list[Records]] = [[] for _ in starts]
-        self._compact_at = _SPARE_STEPS // 2
+        self._compact_at = _LOG_STEPS // 2
         self._closures: list[tuple[int, float, float]] = []
         self._closing_trip = 0
         self._rebook(0.0)
@@ -264,7 +264,7 @@ class Fleet:
         steps["previous"][lasts - lengths + 1] = -1
         steps["trip"][:size] = np.cumsum(np.diff(steps["trip"][:size], prepend=-1) != 0)
         self.ends["last"], self.schedule.ledger[:] = lasts, (size, size)
-        self._compact_at = 2 * size + _SPARE_STEPS // 2
+        self._compact_at = 2 * size + _LOG_STEPS // 2
         self._rebook(self.now)
 
 

@@ -11,7 +11,6 @@ are of one of two kinds, and either way a robot can always be got to any locatio
 """
 
 from bisect import bisect_left
-from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -20,7 +19,7 @@ from random import Random
 import numpy as np
 
 from ccmp.engine.floor import Floor
-from ccmp.engine.shadows import Shadow, Ways, flood
+from ccmp.engine.shadows import Shadow, Ways, flood, path_to
 from ccmp.layout.waypoints import usual_pitch
 from ccmp.model import Kind
 
@@ -67,17 +66,9 @@ class HoldingPoints:
 
     def way_to_vacancy(self, first: int, barred: int, will_do: Callable[[int], bool]) -> list[int]:
         """The points from `first` to the nearest that will do, not through `barred`; or none."""
-        before, queue = {first: first, barred: barred}, deque([first])
-        while queue:
-            if will_do(point := queue.popleft()):
-                path = [point]
-                while path[-1] != first:
-                    path.append(before[path[-1]])
-                return path[::-1]
-            fresh = [other for other in self.after[point] if other not in before]
-            before.update(dict.fromkeys(fresh, point))
-            queue += fresh
-        return []
+        return path_to(
+            first, lambda point: (other for other in self.after[point] if other != barred), will_do
+        )
 
 
 class Survey:

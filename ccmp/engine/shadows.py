@@ -1,8 +1,9 @@
 """The floor's ways from one place to stand to the next, and those that a standing robot closes."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache, cached_property
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,21 @@ def flood(starts: Iterable[int], onward: Callable[[int], Iterable[int]]) -> Iter
             if other not in seen:
                 seen.add(other)
                 queue.append(other)
+
+
+def path_to(start: int, onward: Callable[[int], Iterable[int]], will_do: Callable[[int], bool]) -> list[int]:
+    """The vertices from a start to the nearest that will do, both included; or none."""
+    before = {start: start}
+
+    def noted(vertex: int) -> Iterator[int]:
+        for other in onward(vertex):
+            before.setdefault(other, vertex)
+            yield other
+
+    path = list(islice(filter(will_do, flood([start], noted)), 1))
+    while path and path[-1] != start:
+        path.append(before[path[-1]])
+    return path[::-1]
 
 
 class Ways:
@@ -99,17 +115,8 @@ class Ways:
 
     def path(self, start: int, goals: Collection[int]) -> list[int]:
         """The fewest ways from a cell to any of some others."""
-        came_by, queue = {start: -1}, deque([start])
-        while (cell := queue.popleft()) not in goals:
-            for way in self.out_of(cell):
-                if self.head[way] not in came_by:
-                    came_by[self.head[way]] = way
-                    queue.append(self.head[way])
-        path = []
-        while came_by[cell] >= 0:
-            path.append(came_by[cell])
-            cell = self.tail[path[-1]]
-        return path[::-1]
+        cells = path_to(start, lambda cell: (self.head[way] for way in self.out_of(cell)), goals.__contains__)
+        return [next(way for way in self.out_of(a) if self.head[way] == b) for a, b in pairwise(cells)]
 
     @cached_property
     def dead_ends(self) -> list[int]:

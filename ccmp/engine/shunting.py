@@ -4,7 +4,8 @@ Every robot's standing is reserved meanwhile, so each move is safe on its own. `
 always one.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 
 from ccmp.engine.agendas import Agendas, Outcome
@@ -20,53 +21,38 @@ class Shunting:
 
     def serve(self, robot: int) -> Outcome:
         """Book the robot's first open stop. Only a battery can prevent that."""
-        everyone = range(len(self._fleet))
-        self._fleet.hold(everyone)
-        try:
+        with self._all_held():
             goals = self._agendas.open[robot][0].goals(self._agendas.costs).nodes.tolist()
             return self._follow(robot, self._holding.route(int(self._fleet.ends["node"][robot]), goals))
-        finally:
-            self._fleet.release(everyone)
 
     def bring_to(self, points: Collection[int]) -> bool:
         """Move robots until they are all on these points, of which there are as many. Any may take any."""
-        everyone, wanted = range(len(self._fleet)), set(points)
-        self._fleet.hold(everyone)
-        while strays := sorted(self._resting.keys() - wanted):
-            free = wanted - self._resting.keys()
-            if self._holding.aside:
-                way = [strays[0], min(free)]
-            else:
-                way = self._holding.way_to_vacancy(strays[0], -1, free.__contains__)
-            if self._move_up(way) != Outcome.BOOKED:
-                return False
-        self._fleet.release(everyone)
+        wanted = set(points)
+        with self._all_held():
+            while strays := sorted(self._resting.keys() - wanted):
+                free = wanted - self._resting.keys()
+                if self._holding.aside:
+                    way = [strays[0], min(free)]
+                else:
+                    way = self._holding.way_to_vacancy(strays[0], -1, free.__contains__)
+                if self._move_up(way) != Outcome.BOOKED:
+                    return False
         return True
+
+    @contextmanager
+    def _all_held(self) -> Iterator[None]:
+        everyone = range(len(self._fleet))
+        self._fleet.hold(everyone)
+        try:
+            yield
+        finally:
+            self._fleet.release(everyone)
 
     def _follow(self, robot: int, route: Sequence[int]) -> Outcome:
         """Clear the route from the robot's own point as far as can be. Make the stop, or advance so far."""
         agendas = self._agendas
         while True:
-            own, reach = route[0], 0
-            for point in route[1:]:
-                if (
-                    point != own
-                    and point in self._resting
-                    and not self._vacate(point, own, route, sure=not reach)
-                ):
-                    break
-                reach += 1
-            reach = (
-                next(
-                    (
-                        k
-                        for k, point in enumerate(route[: reach + 1])
-                        if self._resting.get(point, robot) != robot
-                    ),
-                    reach + 1,
-                )
-                - 1
-            )
+            own, reach = route[0], self._clear(robot, route)
             before = agendas.checkpoint()
             if (outcome := agendas.book(robot, self._rest, lazily=False, alone=True)) == Outcome.BOOKED:
                 return outcome
@@ -76,6 +62,16 @@ class Shunting:
             if (outcome := self._move_up([own, route[reach]])) != Outcome.BOOKED:
                 return outcome
             route = route[reach:]
+
+    def _clear(self, robot: int, route: Sequence[int]) -> int:
+        """Vacate the route's points in order. Return how many after the first are then free, in a row."""
+        own, resting, reach = route[0], self._resting, 0
+        for point in route[1:]:
+            if point != own and point in resting and not self._vacate(point, own, route, sure=not reach):
+                break
+            reach += 1
+        # Vacating a point may have filled one before it.
+        return next((k for k in range(reach) if resting.get(route[k + 1], robot) != robot), reach)
 
     def _vacate(self, point: int, own: int, route: Collection[int], *, sure: bool) -> bool:
         """Empty a point by moving robots up towards one off the route or, to be `sure`, towards any."""

@@ -19,7 +19,7 @@ _FURTHEST_SNAP = 3.0
 
 @dataclass(frozen=True)
 class Spot:
-    """A station or shelf, by the points of the roads from which it is served. The rest is as in `MapPlace`."""
+    """A station or shelf, by the points of the roads that serve it. The rest is as in `MapPlace`."""
 
     stops: tuple[Point, ...]
     position: Point | None = None

@@ -110,7 +110,7 @@ def require_no_battery(site: Site, planner: str) -> None:
     if site.robot.battery:
         raise UnservableError(
             f"{site.source.locate('key', 'robot')}the robot has a battery, and the {planner} planner does "
-            "not plan charging. Take `battery` out of the site, or use --planner modular."
+            "not plan charging. Take `battery` out of the site, or leave out --planner."
         )
 
 

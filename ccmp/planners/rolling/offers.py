@@ -159,7 +159,7 @@ def reprice(world: World, offers: Offers, heap: Any) -> None:
         account.excess -= credit
         offers.prices[k] += account.gain * (tally.taken * account.learning * account.excess - credit)
     tally.taken, tally.stale = 0, False
-    refresh(world, offers, tally.stale)
+    refresh(world, offers, tally.stale)  # a literal False would compile it a second time
     legs = len(problem.stages) + EXIT_EMPTY
     for stage in range(legs, legs + 2 * tally.exits):
         aim(world, problem, stage, heap)
