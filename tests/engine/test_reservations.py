@@ -30,7 +30,7 @@ def cramp(monkeypatch):
     """Call it, and fleets begin with next to no room."""
 
     def apply():
-        for name, room in {"MOST_FIRST_LABELS": 2, "INTERVALS_A_CELL": 1, "_SPARE_STEPS": 20}.items():
+        for name, room in {"MOST_FIRST_LABELS": 2, "INTERVALS_A_CELL": 1, "_LOG_STEPS": 20}.items():
             monkeypatch.setattr(fleets, name, room)
 
     return apply

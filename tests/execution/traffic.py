@@ -4,6 +4,7 @@ import math
 import random
 from dataclasses import replace
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 
@@ -29,10 +30,12 @@ from ccmp.model import (
     box,
 )
 from ccmp.planners.pipeline import compile_traffic
+from ccmp.planners.rolling import parameters
 from ccmp.solvers import choose_solver
 from tests.floors import depot, hall
 from tests.planners.online.ipp import floors as ipp
 from tests.plans import EAST, NORTH, SOUTH, WEST, Pen, block, half_lap, plan_of
+from tests.plant_runs import SMALL_BLOCKS
 from tests.random_sites import random_site
 from tests.sites import loop, with_charging_lane
 
@@ -105,7 +108,8 @@ def wide_station():
 def charging_loop():
     """A rolling plan in which three robots share one charger, block after block."""
     site = with_charging_lane(loop(), "B", "A", 1, Battery(run_time=700, charge_time=150))
-    return planned(site, Workload({"nut": 45}), 3)
+    with patch.object(parameters, "ROLLING", SMALL_BLOCKS):
+        return planned(site, Workload({"nut": 60}), 3)
 
 
 def wide_charger(charge=0.5):

@@ -177,7 +177,7 @@ def test_a_road_cannot_be_two_way_where_traffic_is_one_way(edited):
 def test_validate_warns_of_each_key_on_its_line():
     findings, lines = ccmp.validate_site(SITE), SITE.read_text().splitlines()
     assert {(finding.code, finding.severity) for finding in findings} == {("unsupported", "warning")}
-    assert len(findings) == 20
+    assert len(findings) == 19 and "reserve" not in {finding.items[0] for finding in findings}
     assert all(f"{finding.items[0]}:" in lines[finding.line - 1] for finding in findings)
 
 

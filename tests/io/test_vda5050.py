@@ -193,7 +193,7 @@ def test_a_repeating_plan_charges_in_every_pass(export):
     assert_in_sequence(lines)
     waits = [wait["seconds"] for line in lines for wait in line["waitFor"] if "seconds" in wait]
     spells = [spell for block, repeats in plan.runs for spell in [*plan.blocks[block].chargings] * repeats]
-    assert len(spells) > 3
+    assert len(spells) > 3 and any(repeats > 1 for _, repeats in plan.runs)
     assert sum(waits) == pytest.approx(sum(spell["end"] - spell["start"] for spell in spells))
 
 

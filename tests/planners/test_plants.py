@@ -4,7 +4,7 @@ import pytest
 
 from tests.plant_runs import Plant
 
-SEEDS = [*range(12), 53, 76]
+SEEDS = [*range(12), 19, 53, 76]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

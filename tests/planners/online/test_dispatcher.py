@@ -105,11 +105,10 @@ def test_unusable_options_are_refused(words, cause):
     assert result.exit_code == 2 and cause in result.stderr
 
 
-@pytest.mark.parametrize("planner", ["traffic", "fleet-manager"])
-def test_a_planner_that_does_not_charge_refuses_a_battery(planner):
+def test_a_planner_that_does_not_charge_refuses_a_battery():
     write_site(loop(robot=Robot(battery=Battery(100, 10))), "site.yaml")
-    result = run("--planner", planner)
-    assert result.exit_code == 1 and f"the {planner} planner does not plan charging" in result.stderr
+    result = run("--planner", "fleet-manager")
+    assert result.exit_code == 1 and "the fleet-manager planner does not plan charging" in result.stderr
 
 
 def test_compiling_is_not_computing_time_but_setting_up_is(monkeypatch):

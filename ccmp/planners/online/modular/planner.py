@@ -82,6 +82,9 @@ class ModularPlanner:
         for vehicle in self._vehicles:
             if vehicle.stop and _falls_free(vehicle.stop) <= now:
                 self._complete(vehicle, now)
+                if self._no_way_round and not vehicle.queue:  # idle, it would only be in the others' way
+                    for other in self._vehicles:
+                        self._hand_back(other)
             if not vehicle.stop:
                 self._locate(vehicle, now)
         if self._chargers and self._strategy:
