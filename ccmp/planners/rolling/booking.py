@@ -56,7 +56,7 @@ def _start(job: Job) -> tuple[Fleet, Booking]:
     course["stuck"], course["seed"], course["success"] = -1, job.seed, 1.0
     course["reprice_every"] = (8 + len(floor.graph.nodes) // 200) * max((stages - 3) // 8, 1)
     course["patience"] = parameters.patience + parameters.patience_a_robot * len(fleet)
-    for name in ("margin", "memory", "tolerable", "lead"):
+    for name in ("margin", "memory", "tolerable", "lead", "outbid"):
         course[name] = getattr(parameters, name) * trip_time
     for name in ("most_restarts", "kick", "crowded"):
         course[name] = getattr(parameters, name)

@@ -29,6 +29,8 @@ class BookingParameters:
     """A loss to traffic that is not worth replanning for."""
     lead: float = 0.3
     """How long before a meeting a robot that gives way may change its plan."""
+    outbid: float = 0.1
+    """How much sooner others must be able to finish the last units, for a robot to leave those to them."""
     neighbourhood: int = 6
     """The most robots that are replanned together."""
     patience: int = 200
@@ -63,10 +65,10 @@ class EffortParameters:
     cheap_units: int = 1_000
     """Up to this many, there is time to plan for every size of fleet."""
     attempts: int = 3
-    attempted_units: int = 300
-    light_waiting: float = 0.1
-    """Short runs owe much to luck. So each size is planned so many times, if that keeps within so many units
-    or the flow expects it to wait less than this share of its time. Then few sizes are contenders."""
+    draws: int = 10
+    drawn_units: int = 200
+    """Short runs owe much to luck. So a size is planned up to `attempts` times: until it and the sizes that
+    rival it have about `draws` plans between them, and until it has booked about `drawn_units`."""
     pilot_units: int = 2_000
     routed_pilot_units: int = 300
     pilot_units_a_robot: int = 20
@@ -76,6 +78,8 @@ class EffortParameters:
     a_job: float = 90e6
     a_trial: float = 8e6
     when_cheap: float = 0.4e6
+    a_cheap_unit: float = 1_000
+    """In a short run, another attempt gains more than further replanning does."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,7 @@ from ccmp.planners.rolling.offers import Offers
 COURSE = np.dtype(
     [
         ("parking", "?"),
+        ("passes", "?"),  # the robot that is being booked takes no unit
         ("units", "i8"),
         ("idle_stage", "i8"),  # where a robot with no work begins its trip
         ("work_ends", "f8"),
@@ -25,7 +26,7 @@ COURSE = np.dtype(
         ("credit", "f8"),  # the effort granted and not yet spent
         ("success", "f8"),  # the share of recent replannings that were kept
         ("seed", "i8"),
-        *((name, "f8") for name in ("margin", "memory", "tolerable", "lead")),  # parameters, in seconds
+        *((name, "f8") for name in ("margin", "memory", "tolerable", "lead", "outbid")),  # in seconds
         *((name, "i8") for name in ("patience", "most_restarts", "kick", "crowded")),
     ],
     align=True,

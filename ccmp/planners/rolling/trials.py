@@ -168,7 +168,7 @@ class FleetTrials:
     def _jobs(self, robots: int, start: Start, shares: list[Share]) -> list[Job]:
         """Later shares are leftovers, which have prices of their own and matter less."""
         allocation, effort, jobs = self._allocation(robots), self._parameters.effort, []
-        budget = effort.when_cheap if self.cheap else effort.a_job
+        budget = min(effort.when_cheap, effort.a_cheap_unit * self._units) if self.cheap else effort.a_job
         for k, share in enumerate(shares):
             prices = self._allocations.price(allocation.work, share.units, robots) if k else allocation.prices
             weight = int(share.units.sum()) * share.repeats / self._units
@@ -204,13 +204,11 @@ class FleetTrials:
                     self._plans[robots] = _Outcome(makespan, plan)
 
     def _attempts(self, jobs: list[Job]) -> int:
-        """Only the optimistic rule draws lots."""
-        effort = self._parameters.effort
-        if not (self.cheap and jobs) or jobs[0].holding or len(jobs[0].homes) == 1:
+        """Only the optimistic rule draws lots. The more sizes rival this one, the fewer each needs."""
+        if not (self.cheap and jobs) or jobs[0].holding or (robots := len(jobs[0].homes)) == 1:
             return 1
-        if jobs[0].prices.waiting < effort.light_waiting:
-            return effort.attempts
-        return min(max(effort.attempted_units // self._units, 1), effort.attempts)
+        effort, rivals = self._parameters.effort, robots * (jobs[0].prices.waiting + robots / self._units)
+        return min(max(int(effort.draws / rivals), effort.drawn_units // self._units, 1), effort.attempts)
 
     def _accepts(self, robots: int, drafts: list[Draft]) -> bool:
         return True

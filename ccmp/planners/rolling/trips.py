@@ -47,7 +47,9 @@ def extend(world: World, booking: Booking, robot: int, flees: bool) -> int:
     remember(world, booking, schedule.steps[kept].end)
     withdraw(world, schedule, last, kept, SET_ASIDE)
     end_with(schedule, robot, kept)
+    course.passes = _is_outbid(booking, robot)
     found = plan_next(world, booking, robot, course.memory if flees else math.inf, flees)
+    course.passes = False
     if found < 0:
         restore(world, schedule, last, kept)
         end_with(schedule, robot, last)
@@ -59,6 +61,20 @@ def extend(world: World, booking: Booking, robot: int, flees: bool) -> int:
     return found
 
 
+@inline_kernel
+def _is_outbid(booking: Booking, robot: int) -> bool:
+    """Whether the last units are best left to robots that come free later, but nearer to them."""
+    ends, steps, tally = booking.schedule.ends, booking.schedule.steps, booking.offers.tally[0]
+    if tally.sorts or tally.picks >= len(ends):
+        return False
+    costs, nearer = booking.offers.problem.tables[0], 0
+    own = ends[robot].time + costs[ends[robot].node] - booking.course[0].outbid
+    for other in range(len(ends)):
+        end = ends[other]
+        nearer += steps[end.last].load == 0 and end.time + costs[end.node] < own
+    return bool(nearer >= tally.picks)
+
+
 @bare_kernel
 def plan_next(world: World, booking: Booking, robot: int, most: float, flees: bool) -> int:
     """Find a trip that costs at most so much and append it, unbooked. Return its last label.
@@ -68,7 +84,7 @@ def plan_next(world: World, booking: Booking, robot: int, most: float, flees: bo
     schedule, offers, course = booking.schedule, booking.offers, booking.course[0]
     query, end, problem = schedule.space.query[0], schedule.ends[robot], offers.problem
     kept, leg, no_picks = end.last, schedule.steps[end.last].load, offers.tally[0].picks == 0
-    idle = leg == 0 and no_picks
+    idle = leg == 0 and (no_picks or course.passes)
     query.stage = len(problem.stages) + PARKING if course.parking else course.idle_stage if idle else leg
     query.leaves, query.flees = idle and not course.parking, flees
     query.most = most + problem.tables[query.stage, end.node] if flees else most
