@@ -46,13 +46,14 @@ def _start(job: Job) -> tuple[Fleet, Booking]:
     offers = list_offers(floor, job.prices, job.bins, job.units, job.parameters.accounts, exits=True)
     stages, sorts = len(offers.problem.stages), bool(offers.tally["sorts"][0])
     reprice(floor.world, offers, heap_for(floor.world))
-    to_an_end = offers.problem.tables[0 if sorts else 1 + job.bins[int(job.units.argmax())].zone.stream]
+    loaded_stage = 1 + job.bins[int(job.units.argmax())].zone.stream
+    to_an_end = offers.problem.tables[0 if sorts else loaded_stage]
     starts, charges = sorted(job.homes, key=to_an_end.__getitem__), [job.charging.start] * len(job.homes)
     fleet = Fleet(floor, starts, charges, stages=stages, steps=STEPS_A_TRIP * units + 1)
 
     course, trip_time = np.zeros(1, COURSE), job.prices.trip_time
     course["units"], course["least_left"], course["effort_a_unit"] = units, 2 * units, job.effort
-    course["idle_stage"] = offers.left[-1] == units
+    course["idle_stage"], course["loaded_stage"] = offers.left[-1] == units, loaded_stage
     course["stuck"], course["seed"], course["success"] = -1, job.seed, 1.0
     course["reprice_every"] = (8 + len(floor.graph.nodes) // 200) * max((stages - 3) // 8, 1)
     course["patience"] = parameters.patience + parameters.patience_a_robot * len(fleet)

@@ -11,7 +11,7 @@ class AccountParameters:
     zone_gain: float = 0.012
     end_gain: float = 0.002
     turn_gain: float = 0.003
-    learning: float = 6.0
+    learning: float = 10.0
     """Times in a job that a zone's lasting excess doubles its effect. Zones must finish together."""
     forgetting: float = 0.005
     """The share of any other account's excess that each trip forgives."""
@@ -66,7 +66,7 @@ class EffortParameters:
     """Up to this many, there is time to plan for every size of fleet."""
     attempts: int = 3
     draws: int = 10
-    drawn_units: int = 200
+    drawn_units: int = 300
     """Short runs owe much to luck. So a size is planned up to `attempts` times: until it and the sizes that
     rival it have about `draws` plans between them, and until it has booked about `drawn_units`."""
     pilot_units: int = 2_000

@@ -15,6 +15,7 @@ COURSE = np.dtype(
         ("passes", "?"),  # the robot that is being booked takes no unit
         ("units", "i8"),
         ("idle_stage", "i8"),  # where a robot with no work begins its trip
+        ("loaded_stage", "i8"),  # of the commonest stream: from there a trip only leads to an end
         ("work_ends", "f8"),
         ("reprice_every", "i8"),
         ("stuck", "i8"),  # the robot that found no way and tries again at once, or -1

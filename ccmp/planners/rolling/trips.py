@@ -86,6 +86,8 @@ def plan_next(world: World, booking: Booking, robot: int, most: float, flees: bo
     kept, leg, no_picks = end.last, schedule.steps[end.last].load, offers.tally[0].picks == 0
     idle = leg == 0 and (no_picks or course.passes)
     query.stage = len(problem.stages) + PARKING if course.parking else course.idle_stage if idle else leg
+    if idle and not no_picks:  # or all such robots would crowd round the last units
+        query.stage = course.loaded_stage
     query.leaves, query.flees = idle and not course.parking, flees
     query.most = most + problem.tables[query.stage, end.node] if flees else most
     refresh(world, offers, no_picks and not idle)
