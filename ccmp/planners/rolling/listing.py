@@ -87,10 +87,7 @@ class _Listing:
         for own, count in zip(bins, units.tolist(), strict=True):
             if count:
                 in_zone[own.zone] += count
-        zones = {
-            zone: self._open(-prices.reward[zone], count / self._trips, parameters.zone_gain, learns=True)
-            for zone, count in in_zone.items()
-        }
+        zones = {zone: self._open_zone(-prices.reward[zone], n / self._trips) for zone, n in in_zone.items()}
         for number in np.flatnonzero(units).tolist():
             zone, nodes, links, _ = bins[number]
             account = self._open(0.0, units[number] / self._trips, parameters.bin_gain)
@@ -167,11 +164,15 @@ class _Listing:
             np.array([(*[self._trips] * 3, 0, True, left[-1] > 0, exits)], TALLY),
         )
 
-    def _open(self, price: float, share: float, gain: float, *, learns: bool = False) -> int:
-        """Open an account, and return its number."""
+    def _open_zone(self, price: float, share: float) -> int:
+        """By chance, a zone's excess grows with the root of its share. A busy one's price minds that less."""
         parameters = self._parameters
-        memory = (
-            (min(parameters.learning / self._trips, 0.01), 0.0) if learns else (0.0, parameters.forgetting)
-        )
+        calm = min(math.sqrt(parameters.busy_zone / share), 1.0)
+        learning = min(parameters.learning / calm / self._trips, 0.01)
+        return self._open(price, share, calm * parameters.zone_gain, learning)
+
+    def _open(self, price: float, share: float, gain: float, learning: float = 0.0) -> int:
+        """Open an account, and return its number. One that does not learn forgets."""
+        memory = learning, 0.0 if learning else self._parameters.forgetting
         self._accounts.append((price, 0.0, share, gain * self._prices.trip_time, *memory))
         return len(self._tolls) + len(self._accounts) - 1

@@ -13,6 +13,8 @@ class AccountParameters:
     turn_gain: float = 0.003
     learning: float = 10.0
     """Times in a job that a zone's lasting excess doubles its effect. Zones must finish together."""
+    busy_zone: float = 0.03
+    """A zone with more than this share of the trips has a lower gain, and learns sooner."""
     forgetting: float = 0.005
     """The share of any other account's excess that each trip forgives."""
 
@@ -65,7 +67,7 @@ class EffortParameters:
     cheap_units: int = 1_000
     """Up to this many, there is time to plan for every size of fleet."""
     attempts: int = 3
-    draws: int = 10
+    draws: int = 16
     drawn_units: int = 300
     """Short runs owe much to luck. So a size is planned up to `attempts` times: until it and the sizes that
     rival it have about `draws` plans between them, and until it has booked about `drawn_units`."""
