@@ -90,7 +90,7 @@ def warm(cases: list[Case], trees: list[Path], folder: Path) -> None:
     """Compile with a little work for each planner, so that few long cases have to run twice."""
     for planner in dict.fromkeys(case.planner for case in cases):
         for tree in trees:
-            command(*Case(planner, "warehouse2", 100, 5).words(folder), tree=tree)
+            command(*Case(planner, "warehouse2", 100, 20).words(folder), tree=tree)
 
 
 def row(case: Case, then: Measured, now: Measured) -> Row:

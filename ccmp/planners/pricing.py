@@ -44,15 +44,17 @@ def primitive_prices(floor: Floor, prices: Prices) -> PrimitivePrices:
     drives = np.flatnonzero(graph.primitives["line"] >= 0)
     tolls[drives] = _along_lines(floor, network, drives, straight, per_second)
     one_way = graph.nodes["one_way"] & ~graph.lines.edges["reverse"].any()
-    for k in np.flatnonzero(graph.primitives["line"] < 0).tolist():
-        spin = graph.primitives[k]
-        source, target = graph.nodes[spin["source"]], graph.nodes[spin["target"]]
-        link = network.link_at(source["road"], source["offset"])
-        tolls[k] = per_second[link] * spin["duration"]
-        at_the_end = source["offset"] >= floor.layout.lanes[source["road"]].length - 1e-6
-        if at_the_end and (turn := turning.get((source["road"], target["onto"]))):
+    spins = graph.primitives[numbers := np.flatnonzero(graph.primitives["line"] < 0)]
+    sole = (spins["loads"] == EMPTY | LOADED) & one_way[spins["source"]] & one_way[spins["target"]]
+    places, onto = graph.nodes[["road", "offset"]][spins["source"]], graph.nodes["onto"][spins["target"]]
+    for k, (road, offset), following, seconds, is_sole in zip(
+        *(column.tolist() for column in (numbers, places, onto, spins["duration"], sole)), strict=True
+    ):
+        link = network.link_at(road, offset)
+        tolls[k] = per_second[link] * seconds
+        if offset >= floor.layout.lanes[road].length - 1e-6 and (turn := turning.get((road, following))):
             tolls[k] += prices.movements[turn].toll - straight[link]
-            if spin["loads"] == EMPTY | LOADED and one_way[spin["source"]] and one_way[spin["target"]]:
+            if is_sole:
                 shares[k] = prices.movements[turn].share
     return PrimitivePrices(tolls, shares)
 
