@@ -7,8 +7,10 @@ may refuse it. Each plan is verified. The exit status is 1 if one fails, or beat
 """
 
 import argparse
+import math
 import sys
 import time
+import traceback
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -40,10 +42,12 @@ def run_plant(seed: int) -> list[Run]:
         began, ratio, failed = time.process_time(), None, ""
         try:
             plan = plant.plan(planner)
-            ratio = plan.makespan / plant.bound(plan.robots)
+            ratio = plan.makespan / bound if (bound := plant.bound(plan.robots)) else math.inf
             failed = "it beats the bound" * (ratio < 1 - 1e-9)
         except CcmpError as error:
             failed = "" if planner in IN_TURN and isinstance(error, UnservableError) else str(error)
+        except Exception:  # one crash should not cost the other plants' results
+            failed = traceback.format_exc()
         if failed:
             print(f"plant {seed}, {planner}: {failed}", file=sys.stderr, flush=True)
         runs.append(Run(seed, planner, ratio, time.process_time() - began, failed))
