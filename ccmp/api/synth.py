@@ -41,7 +41,7 @@ class Summary:
 
     @property
     def gap(self) -> float:
-        """How far the makespan is above the lower bound, as a share of the bound."""
+        """How far the makespan is above the lower bound, as a share of the bound. Zero if the bound is."""
         return max(self.makespan / self.lower_bound - 1, 0.0) if self.lower_bound > 0 else 0.0
 
 

@@ -29,13 +29,14 @@ def summary_text(summary: Summary, plan: Path) -> str:
     rate = f", {3600 * summary.units / summary.makespan:,.0f} units an hour" if summary.makespan else ""
     others = len(summary.binding) - _BINDING_SHOWN
     binding = ", ".join(summary.binding[:_BINDING_SHOWN]) + (f" and {others} more" if others > 0 else "")
+    above = f"; the plan is {summary.gap:.1%} above it"
     rows = {
         "site": summary.site,
         "workload": f"{count_text(summary.units, 'unit')} of {count_text(summary.products, 'product')}",
         "schedule": f"{summary.schedule}, solved with {summary.solver}",
         "robots": f"{summary.robots:,}",
         "makespan": time_text(summary.makespan) + rate,
-        "lower bound": f"{time_text(summary.lower_bound)}; the plan is {summary.gap:.1%} above it",
+        "lower bound": time_text(summary.lower_bound) + (above if summary.lower_bound > 0 else ""),
         "set by": binding or "nothing",
     }
     if "cycle_time" in summary.details:

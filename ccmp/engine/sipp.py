@@ -117,8 +117,14 @@ def search(world: World, table: ReservationTable, problem: Problem, space: Works
         if child.stage == DONE:
             found = used
             break
+        arrives = action >= 0 and _moves(world, action) and world.nodes[child.node].at_rest
+        if arrives and child.last == math.inf:
+            later = time + _wait_to_stay(world, table, child, query.robot)
+            if time < later < math.inf:
+                size = push(
+                    heap, size, _key(world, problem, query, parent, action, later), later, index, action
+                )
         if _is_new(world, space, child):
-            arrives = action >= 0 and _moves(world, action) and world.nodes[child.node].at_rest
             if arrives and not _stand(world, table, child, query.robot):
                 continue
             child.sibling, newest[child.stage, child.node] = newest[child.stage, child.node], used
@@ -140,6 +146,21 @@ def _stand(world: World, table: ReservationTable, label: Any, robot: int) -> boo
     """Set how long the robot can stay where the label has it. False if it cannot be there at all."""
     opens, label.last = safe_interval(table, wide(world.conflicts.stand[label.node]), label.first, 0.0, robot)
     return bool(opens <= label.first + _ROUNDING)
+
+
+@inline_kernel
+def _wait_to_stay(world: World, table: ReservationTable, label: Any, robot: int) -> float:
+    """How much later the label's pose has its next safe interval, or zero if the label is in the last.
+
+    Clashes are overstated, so a pose can be closed for a while although the way into it never is again.
+    """
+    cell = wide(world.conflicts.stand[label.node])
+    opens, closes = safe_interval(table, cell, label.first, 0.0, robot)
+    if opens <= label.first + _ROUNDING:
+        if closes == math.inf:
+            return 0.0
+        opens = safe_interval(table, cell, max(closes, opens) + _ROUNDING, 0.0, robot)[0]
+    return opens - label.first
 
 
 @inline_kernel

@@ -16,6 +16,12 @@ def test_every_plant_gets_a_verified_plan_that_does_not_beat_the_bound(planner, 
     assert plan.makespan >= plant.bound(plan.robots) * (1 - 1e-9)
 
 
+@pytest.mark.parametrize(("planner", "seed"), [("ipp", 740), ("traffic", 884)])
+def test_a_pose_that_is_closed_for_longer_than_the_way_into_it_shuts_nobody_in(planner, seed):
+    plant = Plant.drawn(seed)
+    assert plant.plan(planner).workload.units == plant.workload.units
+
+
 @pytest.mark.parametrize("seed", [3, 4, 7, 10])
 def test_allowing_more_robots_never_lengthens_synth_s_plan(seed):
     plant = Plant.drawn(seed)
