@@ -13,6 +13,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ from run import FLEETS, MILLION, ROOT, Failed, Measured, command
 from tests.release.reference import ONLINE, SITES, can_serve, site_file, write_orders
 
 LONGEST_MAKESPAN, LONGEST_TIME = 1.01, 1.2
+LEAST_SECONDS = 20
+"""Short runs are the noisiest, so a case is repeated until it has taken so long on both trees together."""
 HEADER = ("case", "makespan (s)", "ratio", "seconds", "ratio", "CPU (s)", "ratio", "MB", "MB then", "")
 
 
@@ -69,7 +72,9 @@ def export(revision: str, folder: Path) -> Path:
 def measure(case: Case, trees: list[Path], folder: Path, repeats: int) -> list[Measured]:
     """Each tree's best figures. A run that compiled a kernel only warms its tree, and is made again."""
     words, runs = case.words(folder), {tree: [] for tree in trees}
-    for turn in range(repeats):
+    for turn in count():
+        if turn >= repeats and sum(run.seconds for own in runs.values() for run in own) >= LEAST_SECONDS:
+            break
         for tree in trees[:: -1 if turn % 2 else 1]:
             before = kernels(tree)
             try:
