@@ -131,13 +131,16 @@ class Router:
                     self._stalls = 0
                     return
         stuck: set[int] = set()
+        tried: set[Stop] = set()
         while (ready := set(agendas.ready()) - stuck) or (self.holding.aside and assign and assign()):
             if ready:
                 robot = min(
                     ready, key=lambda k: (agendas.open[k][0].action != Action.CHARGE, self.free(k)[1], k)
                 )
-                if not self._book_surely(robot):
+                stop = agendas.open[robot][0]
+                if not self._book_surely(robot, may_preempt=stop not in tried):
                     stuck.add(robot)
+                tried.add(stop)
                 self._mind_reserves()
         self._note_stalls(stuck)
 
@@ -227,8 +230,11 @@ class Router:
         )
         return succeeded
 
-    def _book_surely(self, robot: int) -> bool:
-        """Book the robot's next stop, or give it one to charge. False if batteries prevent both."""
+    def _book_surely(self, robot: int, *, may_preempt: bool) -> bool:
+        """Book the robot's next stop, or give it one to charge. False if batteries prevent both.
+
+        A stop may pre-empt others only once in a revision, or two could undo each other for ever.
+        """
         agendas = self.agendas
         if self.holding.aside:
             before = self.fleet.checkpoint()
@@ -236,7 +242,7 @@ class Router:
                 self.fleet.hold([robot])
             else:
                 self.fleet.roll_back(before)
-        elif len(agendas.ready()) > 1 and self._try([robot]):
+        elif may_preempt and len(agendas.ready()) > 1 and self._try([robot]):
             return True
         else:
             self.counts.update(shuntings=1)

@@ -36,6 +36,13 @@ def test_plans_verify_on_random_sites(seed):
     assert plan.workload.units == sum(order.units for order in orders)
 
 
+def test_two_stops_that_undo_each_other_s_booking_do_not_do_so_for_ever():
+    (site, workload), rng = random_site(1089, short_roads=True), random.Random(1089)
+    orders = orders_from(workload, 1089, gap=rng.choice([0.1, 5, 30, 200]), most_units=20)
+    plan = dispatch(site, orders, "traffic", robots=rng.choice([1, 3, 8, 20, 60]), one_order_at_a_time=True)
+    assert plan.workload.units == sum(order.units for order in orders)
+
+
 @pytest.mark.parametrize("name", ["warehouse1", "warehouse2", "sorting_center"])
 @pytest.mark.parametrize("in_turn", [False, True])
 def test_plans_verify_on_the_reference_sites(name, in_turn):
